@@ -38,7 +38,7 @@ async function repairAll(keepRule) {
 
 /** The real disk driver may run only where there is no network but loopback. */
 export async function benchRepair() {
-  useParts("kubernetes", "add-ons");
+  useParts("kubernetes");
   const isolated = ["-rn", "sh", "-c", 'ip link set lo up && exec "$@"', "sh"];
   const self = [process.execPath, "-r", "ts-node/register", __filename];
   assert.equal(await start("unshare", [...isolated, ...self], { stdio: "inherit" }).ended, 0);

@@ -2,7 +2,7 @@
 # Runs mocha on the sandbox's tests, or on the files given. Other arguments go to mocha.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
-tests/sandbox/parts/build.sh kubernetes pulumi kubernetes-provider add-ons karpenter >/dev/null
+tests/sandbox/parts/build.sh kubernetes pulumi kubernetes-provider karpenter >/dev/null
 
 unshare -rn ip link set lo up || {
   echo "The sandbox's tests need a network namespace: allow user namespaces, or run as root." >&2

@@ -43,7 +43,7 @@ async function start({ api, folder, kubeconfig }) {
  * interface, so this is only for a network namespace.
  */
 export function runCertManagerWithItsChart(plane) {
-  useParts("add-ons");
+  useParts("kubernetes");
   let running;
   const paths = { deployments: "/apis/apps/v1/namespaces/cert-manager/deployments" };
   const loop = controlLoop(plane.api, paths, async ({ deployments }) => {

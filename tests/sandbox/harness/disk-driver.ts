@@ -48,7 +48,7 @@ export async function startDiskDriver(plane, { azure, group, principalId } = bar
     isIsolated(),
     "The driver falls back to Azure's own addresses: use npm run test:sandbox",
   );
-  useParts("add-ons");
+  useParts("kubernetes");
   const { api, folder, kubeconfig } = plane;
   const diskApi = await startDiskApiStandIn(azure);
   const file = (name, content) => (writeFileSync(join(folder, name), content), join(folder, name));

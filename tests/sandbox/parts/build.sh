@@ -12,6 +12,7 @@ export CGO_ENABLED=0 GOGC=400
 # compile OUTPUT PACKAGE [LDFLAGS [MODFILE]]. Debug data would double the time and the disk.
 compile() {
   go build -modfile="${4:-go.mod}" -buildvcs=false -gcflags="all=-dwarf=false $inlining" \
+    -gcflags="github.com/Azure/...=-dwarf=false -l" \
     -ldflags "-s -w ${3:-}" -o "$1" "$2"
 }
 
@@ -21,6 +22,7 @@ build() {
   [[ $part != kubernetes && $part != bench-peer ]] || inlining=
   case $part in
   kubernetes)
+    # With the CSI programs and cert-manager, so that the libraries they share are compiled once.
     version=$(go list -m -f '{{.Version}}' k8s.io/kubernetes)
     compile "$out/" tool "-X k8s.io/component-base/version.gitVersion=$version"
     mv "$out/server" "$out/etcd"
@@ -34,7 +36,7 @@ build() {
     compile "$out/karpenter-1.12.1" .
     compile "$out/karpenter-1.12.0" . "" unfixed.mod
     ;;
-  actionlint | add-ons) compile "$out/" tool ;;
+  actionlint) compile "$out/" tool ;;
   *) compile "$out/$part" . ;;
   esac
 }
@@ -43,12 +45,12 @@ command -v go >/dev/null || {
   echo "The sandbox is built with Go, which is not on PATH. Install it: https://go.dev/dl" >&2
   exit 1
 }
-[ $# -gt 0 ] || set -- kubernetes pulumi kubernetes-provider add-ons karpenter actionlint
+[ $# -gt 0 ] || set -- kubernetes pulumi kubernetes-provider karpenter actionlint
 
 folders=()
 for part in "$@"; do
   cd "$parts_dir/$part"
-  folder=$cache/$part-$(LC_ALL=C; cat ./* | sha256sum | cut -c1-16)
+  folder=$cache/$part-$(LC_ALL=C; find . -type f | sort | xargs cat | sha256sum | cut -c1-16)
   if [ ! -d "$folder" ]; then
     echo "Building $part (once; minutes on two cores)" >&2
     mkdir -p "$cache"
