@@ -1,5 +1,5 @@
 import { mkdirSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { build, type BuildOptions, type Plugin } from "esbuild";
 import { engines } from "../cli/package.json";
 import { thirdPartyNotices } from "./third-party-notices";
@@ -108,9 +108,10 @@ function deferring(paths: Set<string>): Plugin {
   return {
     name: namespace,
     setup(builder) {
-      builder.onResolve({ filter: /^\.\/commands\// }, ({ path }) =>
-        path === "./commands/check.js" ? undefined : { path, namespace },
-      );
+      builder.onResolve({ filter: /^\.\/command\.js$/ }, ({ resolveDir }) => {
+        const command = basename(resolveDir);
+        return command === "check" ? undefined : { path: `./${command}/command.js`, namespace };
+      });
       builder.onLoad({ filter: /./, namespace }, ({ path }) => {
         paths.add(path);
         return { contents: `module.exports = loadCommand("${path}");` };

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { KINDS } from "../../cli/explain/objects";
 import { lrs, node, pod, pool, wants, Z1, Z2, Z3, ZONE, zrs } from "../cli/cluster-objects";
 import { cliFile } from "../cli/run-cli";
-import { createAll, inParallel } from "../sandbox/explain/operator";
+import { createAll, inParallel } from "../sandbox/cli/explain/operator";
 import { startControlPlane } from "../sandbox/harness/control-plane";
 import { KWOK_CLASS, NODE_POOLS } from "../sandbox/harness/karpenter";
 import { CRDS, PODS, PVCS } from "../sandbox/harness/kube-api";

@@ -9,7 +9,7 @@ import { ROOT } from "../support/processes";
 
 const read = (file) => readFileSync(join(ROOT, file), "utf8");
 const filesLike = (...patterns) => globSync(patterns, { cwd: ROOT });
-const PAGES = filesLike("*.md", "{docs,examples}/*.md");
+const PAGES = filesLike("*.md", "{docs,examples}/**/*.md");
 const section = (text, heading) =>
   text.split(/^(?=## )/m).find((it) => it.startsWith(`## ${heading}\n`));
 
@@ -73,10 +73,10 @@ describe("the docs", () => {
     const flagsIn = (text) =>
       [...text.matchAll(/^\| `(?:-\w, )?(--[a-z-]+)/gm)].map(([, flag]) => flag).sort();
     for (const command of [program, ...program.commands]) {
-      const text = section(
-        read("docs/cli.md"),
-        command === program ? "Every command" : command.name(),
-      );
+      const ownPage = `docs/commands/${command.name()}.md`;
+      const text = existsSync(join(ROOT, ownPage))
+        ? read(ownPage)
+        : section(read("docs/cli.md"), command === program ? "Every command" : command.name());
       assert.deepEqual(
         flagsIn(text),
         command.options.map(({ long }) => long).sort(),
@@ -111,7 +111,7 @@ describe("the docs", () => {
       ]),
     );
     const cited = filesLike("{cli,infra,tests}/**/*.ts", "*.yaml", "examples/*.yaml").flatMap(
-      (file) => (read(file).match(/docs\/[a-z-]+\.md/g) ?? []).map((page) => [page]),
+      (file) => (read(file).match(/docs\/[a-z/-]+\.md/g) ?? []).map((page) => [page]),
     );
     assert.ok(linked.length > 10 && cited.length > 5);
     assert.deepEqual(

@@ -6,7 +6,7 @@ import { termsAsText } from "../../scripts/local/sample";
 import { claim, disk, lrs } from "../cli/cluster-objects";
 import { succeed } from "../support/processes";
 import { diskVolume, splitTerms, termsOf } from "../volumes/cases";
-import { createAll, folderWithCli } from "./explain/operator";
+import { createAll, folderWithCli } from "./cli/explain/operator";
 import { addKwokPool, startKarpenter } from "./harness/karpenter";
 import { PVS } from "./harness/kube-api";
 import { useParts } from "./harness/parts";

@@ -29,5 +29,5 @@ report() {
 export -f isolated report
 
 # The tests often wait, so one file more than there are cores runs at a time.
-printf '%s\0' tests/sandbox/*.test.ts |
+printf '%s\0' tests/sandbox/*/*.test.ts |
   xargs -0 -n 1 -P $(($(nproc) + 1)) bash -c 'report "$@"' report "$@"

@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { globSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { parseAllDocuments } from "yaml";
 import { ROOT } from "../../support/processes";
@@ -11,9 +11,9 @@ const ACCOUNTS = "/api/v1/namespaces/default/serviceaccounts";
 export async function tokenFor({ api }, command, keep = () => true) {
   const name = `${command}-${serial++}`;
   await api.create(ACCOUNTS, { metadata: { name } });
-  const roles = parseAllDocuments(readFileSync(join(ROOT, "examples/cli-rbac.yaml"), "utf8")).map(
-    (document) => document.toJS(),
-  );
+  const roles = globSync(join(ROOT, "examples/*-rbac.yaml"))
+    .flatMap((file) => parseAllDocuments(readFileSync(file, "utf8")))
+    .map((document) => document.toJS());
   for (const role of roles.filter(({ metadata }) => metadata.name === `pv-zone-fix-${command}`)) {
     const [{ kind }, metadata] = [role, { ...role.metadata, name }];
     const path = `${RBAC}${metadata.namespace ? `/namespaces/${metadata.namespace}` : ""}/${kind.toLowerCase()}`;

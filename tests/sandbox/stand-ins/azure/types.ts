@@ -86,6 +86,7 @@ export const TYPES = {
     "resourceUri",
   ),
   Disk: topLevel("compute", "Compute/disks", "diskName"),
+  Snapshot: topLevel("compute", "Compute/snapshots", "snapshotName"),
 };
 
 export const idOf = (kind, inputs) =>

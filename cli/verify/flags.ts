@@ -1,0 +1,7 @@
+import type { AddCommand, Finish } from "../add-command";
+
+export function addVerify(command: AddCommand, finish: Finish): void {
+  command("verify", "test whether the cluster merges a new volume; stores nothing", [""]).action(
+    async (_, self) => finish(await (await import("./command.js")).verify(self.optsWithGlobals())),
+  );
+}

@@ -1,0 +1,164 @@
+import assert from "node:assert/strict";
+import { until } from "../../support/until";
+import { termsOf } from "../../volumes/cases";
+import { openRunbook } from "../harness/runbook";
+import { startSnapshotsStandIn } from "../stand-ins/snapshots";
+import { commandIn, tokenIn } from "../harness/advice";
+import { PVS } from "../harness/kube-api";
+import { startRegistry } from "../harness/registry";
+import { DRIFT_CHECK, openStack } from "../harness/stack";
+import { DB, deployDb, SHOP, untilDbRuns } from "../harness/stateful-set";
+import { AzureStandIn } from "../stand-ins/azure/cloud";
+
+// One stack's life, in order, with the real driver.
+describe("disks that outlive their cluster", () => {
+  let registry, stack, azure, runbook, kept;
+  const api = () => azure.cluster.api;
+  const disks = () =>
+    azure
+      .ofKind("Disk")
+      .map(({ id }) => id)
+      .sort();
+  const diskWrites = () => azure.writes.filter((write) => write.endsWith(" Disk"));
+  const scale = (replicas) =>
+    api()
+      .patch(DB, { spec: { replicas } })
+      .then(() => untilDbRuns(api(), replicas));
+
+  /** Each of the StatefulSet's claims with its disk. */
+  async function bindings() {
+    const bound = (await api().list(PVS)).filter(({ status }) => status.phase === "Bound");
+    return Object.fromEntries(bound.map(({ spec }) => [spec.claimRef.name, spec.csi.volumeHandle]));
+  }
+
+  async function assertRebuilds(rebuild) {
+    const [before, writes] = [azure.cluster, diskWrites()];
+    await runbook.follow("Check where the disks are");
+    await rebuild();
+    assert.notEqual(azure.cluster, before);
+    await runbook.follow("Give the disks back to their claims");
+    await deployDb(api(), 3);
+    await untilDbRuns(api(), 3);
+    await runbook.follow("Deploy the workloads and check");
+    assert.deepEqual([await bindings(), diskWrites()], [kept, writes]);
+    for (const volume of await api().list(PVS)) {
+      assert.deepEqual(
+        [volume.spec.persistentVolumeReclaimPolicy, termsOf(volume).length],
+        ["Retain", 1],
+      );
+    }
+  }
+
+  before(async () => {
+    registry = await startRegistry();
+    azure = new AzureStandIn(registry, { diskDriver: true });
+    stack = await openStack(
+      "dev",
+      registry,
+      { zoneFix: "policy", installCertManager: false },
+      { azure },
+    );
+    runbook = openRunbook("docs/disks.md", stack.shell, {});
+    await stack.up();
+    await deployDb(api(), 1);
+    await untilDbRuns(api(), 1);
+  });
+  after(() => Promise.all([stack.close(), registry.stop()]));
+
+  it("need a group that exists, and that neither the stack nor AKS deletes", async () => {
+    const { nodeResourceGroup, resourceGroupName } = JSON.parse(
+      await stack.pulumi("stack", "output", "--json"),
+    );
+    assert.match(disks()[0], new RegExp(`/resourceGroups/${nodeResourceGroup}/`, "i"));
+    azure.add("ResourceGroup", {
+      resourceGroupName: "other-nodes",
+      location: "eastus2",
+      managedBy: "another cluster",
+    });
+    let output;
+    for (const diskResourceGroup of [
+      resourceGroupName,
+      nodeResourceGroup,
+      "other-nodes",
+      "absent",
+    ]) {
+      stack.configure({ diskResourceGroup });
+      output = await stack.refused("preview");
+      assert.match(output, /diskResourceGroup .*az group create --name/);
+    }
+    await stack.shell(commandIn(output, "az group create"));
+    await stack.pulumi("preview");
+  });
+
+  it("go into the group once it is set, which touches no volume", async () => {
+    const before = await api().list(PVS);
+    await runbook.follow("Give the disks a group of their own");
+    assert.deepEqual(await api().list(PVS), before);
+    await scale(3);
+    const inGroup = azure.ofKind("Disk").filter(({ id }) => id.includes("/shop-disks/"));
+    assert.equal(inGroup.length, 2);
+    assert.partialDeepStrictEqual(inGroup[0].state.tags, {
+      "pv-zone-fix-storage-class": "premium-zrs",
+      "pv-zone-fix-cluster": "aks-nap-webhook-dev",
+    });
+    await stack.pulumi(...DRIFT_CHECK);
+  });
+
+  it("have a class for snapshots that are incremental, retained and in the group", async () => {
+    assert.partialDeepStrictEqual(
+      await api().get(
+        "/apis/snapshot.storage.k8s.io/v1/volumesnapshotclasses/azure-disk-snapshots",
+      ),
+      {
+        deletionPolicy: "Retain",
+        parameters: { incremental: "true", resourceGroup: "shop-disks" },
+      },
+    );
+    const snapshots = await startSnapshotsStandIn(api());
+    await until("the types", () => api().get("/apis/snapshot.storage.k8s.io/v1/volumesnapshots"));
+    await runbook.follow("Take a snapshot").finally(snapshots.stop);
+    await runbook.follow("Restore a snapshot");
+    await api().remove(`${SHOP}/persistentvolumeclaims/data-db-0-restored`);
+  });
+
+  it("are joined by an older disk that is moved", async () => {
+    const [older, writes] = [(await bindings())["data-db-0"], diskWrites()];
+    await runbook.follow("Find the disk and protect it");
+    await scale(0);
+    await runbook.follow("Move the disk");
+    await runbook.follow("Replace its volume");
+    await scale(3);
+    kept = await bindings();
+    assert.equal(kept["data-db-0"], older.replace(/(?<=resourceGroups\/)[^/]+/, "shop-disks"));
+    assert.deepEqual([Object.values(kept).sort(), diskWrites()], [disks(), writes]);
+  });
+
+  it("come back to the same claims after destroy and up", async () => {
+    await assertRebuilds(() => runbook.follow("Destroy the cluster and build it again"));
+    assert.deepEqual(runbook.notFollowed(), []);
+  });
+
+  it("come back after a replacement, also with another kind of identity", () =>
+    assertRebuilds(async () => {
+      stack.configure({ subnetCidr: "10.224.0.0/20" });
+      const output = await stack.refused("preview");
+      assert.match(output, /The disks in shop-disks stay, but those made before/);
+      stack.configure({ replaceCluster: tokenIn(output) });
+      await stack.up();
+    }));
+
+  it("keep their role when the setting is unset, and a new disk then goes with the cluster", async () => {
+    await scale(4);
+    stack.configure({ diskResourceGroup: undefined });
+    await stack.up();
+    await scale(5);
+    const [inGroup, inNodeGroup] = [
+      (await bindings())["data-db-3"],
+      (await bindings())["data-db-4"],
+    ];
+    assert.match(inNodeGroup, /-nodes-/);
+    assert.ok(azure.ofKind("RoleAssignment").some(({ id }) => id.includes("/shop-disks/")));
+    await stack.destroy();
+    assert.deepEqual(disks(), [...Object.values(kept), inGroup].sort());
+  });
+});

@@ -1,0 +1,152 @@
+import assert from "node:assert/strict";
+import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { until } from "../../support/until";
+import { tapApi } from "../harness/api-tap";
+import { startCluster } from "../harness/cluster";
+import { startControlPlane } from "../harness/control-plane";
+import { inventory } from "../harness/inventory";
+import { startRegistry } from "../harness/registry";
+import { openStack, UP } from "../harness/stack";
+import { untilFixIs } from "../harness/workloads";
+
+const CERT_MANAGER_CRDS = ["certificaterequests", "certificates", "clusterissuers", "issuers"].map(
+  (it) => `CustomResourceDefinition /${it}.cert-manager.io`,
+);
+
+describe("a stack on an existing cluster", () => {
+  let registry, cluster, stack, other, untouched, builtImage;
+  const on = ({ kubeconfig }, context = "sandbox") => ({
+    existingCluster: { kubeconfig, context },
+  });
+  const holdsOnly = async (expected) =>
+    assert.deepEqual(await inventory(cluster), expected.toSorted());
+
+  before(async () => {
+    registry = await startRegistry();
+    cluster = await startCluster({ registry });
+    stack = await openStack("theirs", registry, on(cluster));
+    other = await openStack("other", registry, on(cluster));
+    await until("the cluster to settle", () =>
+      cluster.api.get("/api/v1/namespaces/kube-system/configmaps/kube-root-ca.crt"),
+    );
+    untouched = await inventory(cluster);
+  });
+  after(() => Promise.all([stack.close(), other.close(), cluster.stop(), registry.stop()]));
+
+  it("names the contexts that exist when the given one does not", async () => {
+    stack.configure({ zoneFix: "policy", ...on(cluster, "typo") });
+    assert.match(await stack.refused("preview"), /context "typo".*Choose one of: sandbox\./);
+  });
+
+  it("refuses the policy on a cluster older than 1.36", async () => {
+    const old = await startControlPlane({ apiServerFlags: { "emulated-version": "1.35" } });
+    stack.configure(on(old));
+    assert.match(
+      await stack.refused("preview").finally(old.stop),
+      /needs Kubernetes 1.36 .* runs 1.35/,
+    );
+  });
+
+  it("installs the policy without a word to Azure, from a kubeconfig beside the project", async () => {
+    copyFileSync(cluster.kubeconfig, join(stack.project, "kubeconfig"));
+    stack.configure(on({ kubeconfig: "kubeconfig" }));
+    assert.doesNotMatch(await stack.up(), /Undefined value/);
+    await untilFixIs(cluster.api, true);
+    assert.deepEqual([stack.azure.calls, stack.azure.writes], [0, []]);
+    assert.doesNotMatch(await stack.pulumi("stack", "export"), /azure-native/);
+  });
+
+  it("changes nothing in the cluster for another context of it, and notices another cluster", async () => {
+    const file = join(stack.project, "kubeconfig");
+    const config = JSON.parse(readFileSync(file, "utf8"));
+    const elsewhere = await startControlPlane();
+    const server = await tapApi(cluster, cluster.token, (_, forward) => forward()).then(
+      (tapped) => JSON.parse(readFileSync(tapped, "utf8")).clusters[0].cluster.server,
+    );
+    config.clusters.push(
+      { name: "second", cluster: { ...cluster.cluster, server } },
+      { name: "elsewhere", cluster: elsewhere.cluster },
+    );
+    config.users.push({ name: "elsewhere", user: { token: elsewhere.token } });
+    config.contexts.push(
+      { name: "second", context: { cluster: "second", user: "sandbox" } },
+      { name: "elsewhere", context: { cluster: "elsewhere", user: "elsewhere" } },
+    );
+    writeFileSync(file, JSON.stringify(config));
+
+    stack.configure(on({ kubeconfig: "kubeconfig" }, "second"));
+    assert.deepEqual(await stack.changes(), ["update kubernetes existing"]);
+    stack.configure(on({ kubeconfig: "kubeconfig" }, "elsewhere"));
+    const moved = await stack.changes().finally(elsewhere.stop);
+    assert.ok(moved.includes("replace MutatingAdmissionPolicy zone-fix"), `${moved}`);
+    stack.configure(on({ kubeconfig: "kubeconfig" }));
+  });
+
+  it("does not take over another stack's policy", async () => {
+    other.configure({ zoneFix: "policy" });
+    assert.match(
+      await other.refused(...UP),
+      /MutatingAdmissionPolicy pv-zone-fix exists and is not this stack's/,
+    );
+  });
+
+  it("says that the webhook lacks a registry, and then cert-manager", async () => {
+    stack.configure({ zoneFix: "webhook" });
+    assert.match(await stack.refused("preview"), /registry is not set/);
+    stack.configure({ registry: `${registry.front.host}/team`, registryUsername: "ci" });
+    await stack.pulumi("config", "set", "--secret", "registryPassword", registry.password);
+    assert.match(await stack.refused(...UP), /needs cert-manager.*installCertManager/);
+    await untilFixIs(cluster.api, true);
+  });
+
+  it("installs cert-manager and the webhook, pushed with a password that stays out of the state", async () => {
+    stack.configure({ installCertManager: true });
+    const output = await stack.up();
+    await untilFixIs(cluster.api, true);
+    assert.ok(
+      !(output + (await stack.pulumi("stack", "export", "--show-secrets"))).includes(
+        registry.password,
+      ),
+    );
+    const [pod] = await cluster.api.list("/api/v1/namespaces/pv-zone-fix-webhook/pods");
+    builtImage = pod.spec.containers[0].image;
+    assert.match(builtImage, /\/team\/pv-zone-fix-webhook@sha256:/);
+    assert.deepEqual(await stack.changes(), []);
+  });
+
+  it("keeps the cert-manager that it installed when the mode changes", async () => {
+    stack.configure({ zoneFix: "none" });
+    await stack.up();
+    await untilFixIs(cluster.api, false);
+    assert.ok(
+      (await inventory(cluster)).includes("Deployment cert-manager/cert-manager-cainjector"),
+    );
+  });
+
+  it("uses somebody else's cert-manager and a prebuilt image, and leaves both on destroy", async () => {
+    const before = await inventory(cluster);
+    other.configure({ zoneFix: "webhook", webhookImage: builtImage, installCertManager: true });
+    assert.match(await other.refused("preview"), /already has cert-manager/);
+    other.configure({ installCertManager: undefined });
+    await other.pulumi("config", "set", "--secret", "imagePullSecret", '{"auths":{}}');
+    const requests = registry.front.requests.length;
+    await other.up();
+    await untilFixIs(cluster.api, true);
+    assert.equal(registry.front.requests.length, requests);
+    await other.destroy();
+    await holdsOnly(before);
+  });
+
+  it("goes on after a rename of the stack", async () => {
+    await stack.pulumi("stack", "rename", "renamed");
+    stack.configure({ zoneFix: "policy" }, "renamed");
+    await stack.up();
+    await untilFixIs(cluster.api, true);
+  });
+
+  it("removes on destroy all that it made, except cert-manager's CRDs", async () => {
+    await stack.destroy();
+    await holdsOnly([...untouched, ...CERT_MANAGER_CRDS]);
+  });
+});
