@@ -8,7 +8,7 @@ import {
   type Event,
 } from "js-yaml";
 import { jsonDocuments } from "./json-stream";
-import { LIMITS, refuseOver } from "./limits";
+import { LIMITS, refuseDeepNesting, refuseOver, TOO_DEEP } from "./limits";
 
 const SCHEMA = CORE_SCHEMA.withTags(mergeTag);
 
@@ -26,7 +26,12 @@ const KNOWN_CAUSES: [RegExp, string][] = [
 
 /** The values of a file's documents. js-yaml reads them: it is ten times as fast as `yaml`. */
 export function readDocuments(text: string, json = jsonDocuments(text)): unknown[] {
-  if (json) return json.map(({ value }) => value);
+  const documents = json?.map(({ value }) => value) ?? yamlDocuments(text);
+  for (const document of documents) refuseDeepNesting(document);
+  return documents;
+}
+
+function yamlDocuments(text: string): unknown[] {
   if (/^Name: +\S[^]*^Labels: /m.test(text.slice(0, 2000)) && !/^\s*kind:/m.test(text)) {
     throw new Error("it is the output of kubectl describe. Use kubectl get pv -o yaml");
   }
@@ -42,7 +47,8 @@ export function readDocuments(text: string, json = jsonDocuments(text)): unknown
 export const withoutMarks = (text: string): string => text.replace(/^\ufeff/gm, "");
 
 export function yamlEvents(source: string): Event[] {
-  const events = parseEvents(source, {});
+  // The parser counts a document and a scalar as levels too.
+  const events = parseEvents(source, { maxDepth: LIMITS.nesting + 2 });
   for (const event of events) {
     // Other tools' tags, such as !Ref or !vault, mean nothing here.
     if ("tagStart" in event && source[event.tagStart + 1] !== "!")
@@ -70,6 +76,7 @@ function readYaml(text: string): unknown[] {
 }
 
 function explain({ mark, reason }: YAMLException, source: string): string {
+  if (reason.includes("maxDepth")) return TOO_DEEP;
   const at = mark?.line ?? 0;
   // A template action as a value parses as a mapping used as a key, an error that has no position.
   const [from, to] = reason.includes("complex keys") ? [0, Infinity] : [at - 2, at + 2];
@@ -86,12 +93,16 @@ function explain({ mark, reason }: YAMLException, source: string): string {
 /** An alias shares its anchor's object, so each object is counted once and remembered. */
 function refuseExpansion(documents: unknown[]): void {
   const sizes = new Map<object, number>();
-  const sizeOf = (value: unknown): number => {
+  const sizeOf = (value: unknown, depth = 0): number => {
     if (typeof value !== "object" || value === null) return 1;
     const known = sizes.get(value);
     if (known) return known;
+    if (depth > LIMITS.nesting) throw new Error(TOO_DEEP);
     sizes.set(value, Infinity);
-    const size = Object.values(value).reduce<number>((sum, child) => sum + sizeOf(child), 1);
+    const size = Object.values(value).reduce<number>(
+      (sum, child) => sum + sizeOf(child, depth + 1),
+      1,
+    );
     sizes.set(value, size);
     return size;
   };

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { field, messageOf } from "../../core";
 import { decode, type Decoded } from "../../core/encoding";
 import { say } from "../output";
+import { refuseArchive } from "./archives";
 import { LIMITS, refuseOver } from "./limits";
 
 export const STDIN = "-";
@@ -33,7 +34,7 @@ export async function forEachFile(
   const visit = async (path: string): Promise<void> => {
     if (exclusion?.isExcluded(path)) return;
     try {
-      if (path === STDIN || !statSync(path).isDirectory()) use(path, decode(await read(path)));
+      if (path === STDIN || !statSync(path).isDirectory()) use(path, await readText(path));
       else for (const child of manifestsIn(path)) await visit(child);
     } catch (error) {
       const message = explain(error, path === STDIN ? undefined : exclusion?.hintFor(path));
@@ -58,6 +59,12 @@ function manifestsIn(folder: string): string[] {
     .filter((entry) => entry.isDirectory() || MANIFEST.test(entry.name))
     .map(({ name }) => join(folder, name))
     .sort();
+}
+
+async function readText(path: string): Promise<Decoded> {
+  const bytes = await read(path);
+  refuseArchive(bytes);
+  return decode(bytes);
 }
 
 async function read(path: string): Promise<Buffer> {
