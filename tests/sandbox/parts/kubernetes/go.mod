@@ -315,3 +315,6 @@ require (
 	k8s.io/client-go v0.37.0
 	k8s.io/klog/v2 v2.140.0
 )
+
+// Kubernetes 1.36 uses a field that later releases of the CSI specification have dropped.
+replace github.com/container-storage-interface/spec => github.com/container-storage-interface/spec v1.12.0
