@@ -52,12 +52,16 @@ function newPool(flags, { kubernetesVersion }) {
 
 const groupId = ([resourceGroupName]) => idOf("ResourceGroup", { resourceGroupName });
 
+async function removeAll(azure, { ids }) {
+  for (const id of ids) await azure.remove(id);
+}
+
 const COMMANDS = {
   "group create": (azure, { name: [resourceGroupName], location: [location] }) =>
     azure.put("ResourceGroup", { resourceGroupName, location }),
-  "resource delete": async (azure, { ids }) => {
-    for (const id of ids) await azure.remove(id);
-  },
+  "group delete": (azure, { name }) => azure.remove(groupId(name)),
+  "resource delete": removeAll,
+  "role assignment delete": removeAll,
   "resource update": (azure, { ids: [id] }) => azure.put(azure.get(id).kind, azure.get(id).inputs),
   "resource tag": (azure, { ids: [id], tags, "is-incremental": keepsOthers }) => {
     const { kind, inputs } = azure.get(id);
@@ -79,6 +83,10 @@ const COMMANDS = {
         diskState: "Unattached",
         managedBy: null,
       })),
+  "aks start": (azure, { "resource-group": [resourceGroupName], name: [resourceName] }) => {
+    const cluster = azure.get(idOf("ManagedCluster", { resourceGroupName, resourceName }));
+    cluster.state = { ...cluster.state, powerState: { code: "Running" } };
+  },
   "aks nodepool add": (azure, flags) =>
     changePools(azure, flags, (state) => [...state.agentPoolProfiles, newPool(flags, state)]),
   "aks nodepool delete": (azure, flags) =>
