@@ -11,10 +11,17 @@ const flags = (map) => Object.entries(map).map(([name, value]) => `--${name}=${v
 
 /**
  * Real etcd, API server, controller manager and scheduler. `users` maps names to tokens.
- * `resync` is the volume controller's period; Kubernetes's default is 15s.
+ * `resync` is the volume controller's period; Kubernetes's default is 15s. `attaches` adds the
+ * attach-detach controller.
  */
 export async function startControlPlane(options = {}) {
-  const { users = {}, apiServerFlags = {}, fsync = false, resync = "1s" } = options;
+  const {
+    users = {},
+    apiServerFlags = {},
+    fsync = false,
+    resync = "1s",
+    attaches = false,
+  } = options;
   useParts("kubernetes");
   const folder = temporaryFolder("cluster");
   const file = (name, content) => (writeFileSync(join(folder, name), content), join(folder, name));
@@ -94,8 +101,8 @@ export async function startControlPlane(options = {}) {
   const shared = { kubeconfig, "secure-port": 0, "leader-elect": false, "kube-api-qps": 200 };
   launch("kube-controller-manager", {
     ...shared,
-    // No kubelet renews a node's lease here, and no driver attaches a disk.
-    controllers: "*,-node-lifecycle-controller,-persistentvolume-attach-detach-controller",
+    // No kubelet renews a node's lease here.
+    controllers: `*,-node-lifecycle-controller${attaches ? "" : ",-persistentvolume-attach-detach-controller"}`,
     "pvclaimbinder-sync-period": resync,
   });
   launch("kube-scheduler", shared);

@@ -2,6 +2,8 @@ import assert from "node:assert/strict";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { startLogged } from "../../support/processes";
+import { definitionOf } from "../../support/published-schemas";
+import { until } from "../../support/until";
 import { CSI_ZONE } from "../../volumes/cases";
 import { AzureStandIn } from "../stand-ins/azure/cloud";
 import { startDiskApiStandIn } from "../stand-ins/azure/disk-api";
@@ -9,6 +11,7 @@ import { ROLES } from "../stand-ins/azure/rules";
 import { SUBSCRIPTION_ID } from "../stand-ins/azure/types";
 import { controlLoop } from "../stand-ins/control-loop";
 import { isIsolated } from "./isolation";
+import { CRDS } from "./kube-api";
 import { useParts } from "./parts";
 
 const DRIVER = "disk.csi.azure.com";
@@ -39,11 +42,31 @@ function registerNodes(api) {
   });
 }
 
+async function defineSnapshots(api) {
+  const group = "snapshot.storage.k8s.io";
+  const scopes = {
+    VolumeSnapshot: "Namespaced",
+    VolumeSnapshotContent: "Cluster",
+    VolumeSnapshotClass: "Cluster",
+  };
+  for (const [kind, scope] of Object.entries(scopes)) {
+    const definition = definitionOf(kind, group, "v1", scope);
+    if (!(await api.find(`${CRDS}/${definition.metadata.name}`)))
+      await api.create(CRDS, definition);
+    await until(kind, () => api.get(`/apis/${group}/v1/${definition.spec.names.plural}`));
+  }
+}
+
 /**
  * The real Azure Disk driver and CSI provisioner, before the stand-in for Azure's disk API. They
  * need a node with a zone, and a class. `azure.ofKind("Disk")` and `azure.writes` tell what they did.
+ * `snapshots` adds the real snapshot controller and snapshotter, with their CRDs.
  */
-export async function startDiskDriver(plane, { azure, group, principalId } = bareAzure()) {
+export async function startDiskDriver(
+  plane,
+  { azure, group, principalId } = bareAzure(),
+  { snapshots = false } = {},
+) {
   assert.ok(
     isIsolated(),
     "The driver falls back to Azure's own addresses: use npm run test:sandbox",
@@ -67,6 +90,9 @@ export async function startDiskDriver(plane, { azure, group, principalId } = bar
   };
   await api.create(`${STORAGE}/csidrivers`, { metadata: { name: DRIVER }, spec: {} });
 
+  if (snapshots) await defineSnapshots(api);
+
+  // The rates and timeouts are those of the driver's own manifests.
   const socket = join(folder, "csi.sock");
   const launch = (name, args, env) =>
     startLogged(name, [`--kubeconfig=${kubeconfig}`, ...args], join(folder, `${name}.log`), env);
@@ -89,8 +115,23 @@ export async function startDiskDriver(plane, { azure, group, principalId } = bar
       "--feature-gates=Topology=true",
       "--strict-topology=true",
       "--extra-create-metadata=true",
+      "--kube-api-qps=50",
+      "--kube-api-burst=100",
+      "--timeout=30s",
     ]),
     diskApi,
   ];
+  if (snapshots) {
+    const shared = [
+      "--feature-gates=CSIVolumeGroupSnapshot=false",
+      "--kube-api-qps=100",
+      "--kube-api-burst=200",
+    ];
+    const own = [`--csi-address=${socket}`, "--extra-create-metadata=true", "--timeout=1200s"];
+    parts.push(
+      launch("snapshot-controller", shared),
+      launch("csi-snapshotter", [...shared, ...own]),
+    );
+  }
   return { azure, stop: () => Promise.all(parts.map((part) => part.stop())) };
 }

@@ -9,7 +9,8 @@ export const DB = "/apis/apps/v1/namespaces/shop/statefulsets/db";
 /** The StatefulSet `db` in the namespace `shop`, on a node in each zone, with an 8 GiB claim a replica. */
 export async function deployDb(api, replicas, zone) {
   for (const name of ZONES) await addNode(api, name, { zone: name });
-  await api.create("/api/v1/namespaces", { metadata: { name: "shop" } });
+  if (!(await api.find(SHOP)))
+    await api.create("/api/v1/namespaces", { metadata: { name: "shop" } });
   const labels = { app: "db" };
   const claim = {
     storageClassName: "premium-zrs",

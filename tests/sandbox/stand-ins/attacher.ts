@@ -1,4 +1,4 @@
-// Stands in for the CSI attacher, as far as its finalizer on a volume goes.
+// Stands in for the CSI attacher, and for Azure as it attaches a disk.
 import { PVS } from "../harness/kube-api";
 import { controlLoop } from "./control-loop";
 
@@ -17,4 +17,39 @@ export function startAttacherStandIn(api) {
       await api.patch(`${PVS}/${name}`, { metadata: { resourceVersion, finalizers: kept } });
     }
   });
+}
+
+export const diskIdOf = ({ spec }) => spec.csi?.volumeHandle ?? spec.azureDisk.diskURI;
+
+/** Answers the attach-detach controller. Like the real one, it needs the volume for both ways. */
+export function startAttachingStandIn(api, azure) {
+  async function attach({ metadata, spec }, volume, disk) {
+    const { name, finalizers = [], deletionTimestamp, resourceVersion } = volume.metadata;
+    const isElsewhere = (disk.state.managedBy ?? spec.nodeName) !== spec.nodeName;
+    if (deletionTimestamp || isElsewhere) return;
+    const path = `${ATTACHMENTS}/${metadata.name}`;
+    await api.patch(path, { metadata: { uid: metadata.uid, finalizers: [ATTACHER] } });
+    if (!finalizers.includes(ATTACHER))
+      await api.patch(`${PVS}/${name}`, {
+        metadata: { resourceVersion, finalizers: [...finalizers, ATTACHER] },
+      });
+    await api.patch(`${path}/status`, { status: { attached: true } });
+    disk.state.managedBy = spec.nodeName;
+  }
+
+  async function sync(attachment, volumes) {
+    const { metadata, spec, status } = attachment;
+    const volume = volumes.find((each) => each.metadata.name === spec.source.persistentVolumeName);
+    const disk = volume && azure.get(diskIdOf(volume));
+    if (!disk) return;
+    if (!metadata.deletionTimestamp) return status.attached || attach(attachment, volume, disk);
+    if (disk.state.managedBy === spec.nodeName) delete disk.state.managedBy;
+    await api.patch(`${ATTACHMENTS}/${metadata.name}`, {
+      metadata: { uid: metadata.uid, finalizers: null },
+    });
+  }
+
+  return controlLoop(api, { volumes: PVS, attachments: ATTACHMENTS }, ({ volumes, attachments }) =>
+    Promise.allSettled(attachments.map((attachment) => sync(attachment, volumes))),
+  );
 }
