@@ -107,6 +107,15 @@ describe("the webhook's process", () => {
     await assert.rejects(webhook.send("/healthz", { agent: false, ...old }), /protocol version/);
   });
 
+  it("patches a request that is a dry run, and does not count it as a merge", async () => {
+    const merged = () => webhook.metric('reviews_total{outcome="merged"}');
+    const before = await merged();
+    const { text } = await webhook.post(reviewBody(requestFor(undefined, { dryRun: true })));
+    assert.match(text, /"patch"/);
+    assert.equal(await merged(), before);
+    assert.equal(await webhook.metric('reviews_total{outcome="dry_run"}'), 1);
+  });
+
   it("counts a merge but sends no patch under DRY_RUN", async () => {
     const dry = await runWebhook({ DRY_RUN: "true" });
     assert.doesNotMatch((await dry.post()).text, /patch/);

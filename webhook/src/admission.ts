@@ -8,7 +8,7 @@ import {
   type Term,
 } from "../../core";
 
-export const OUTCOMES = ["merged", "would_merge", "unchanged", "error"] as const;
+export const OUTCOMES = ["merged", "would_merge", "dry_run", "unchanged", "error"] as const;
 export type Outcome = (typeof OUTCOMES)[number];
 
 export interface Review {
@@ -17,7 +17,7 @@ export interface Review {
   volume: string;
   outcome: Outcome;
   reason: string;
-  /** A JSON patch, present when the outcome is `merged`. */
+  /** A JSON patch, present when the outcome is `merged` or `dry_run`. */
   patch?: string;
 }
 
@@ -69,7 +69,12 @@ function answer(request: Record<string, unknown>, dryRun: boolean): Answer {
 
   if (dryRun) return { outcome: "would_merge", reason: decision.reason };
   const patch = JSON.stringify([{ op: "replace", path: TERMS_PATH, value: decision.terms }]);
-  return { outcome: "merged", reason: decision.reason, patch };
+  // A request that is a dry run, such as verify's, gets its patch but stores no volume.
+  return {
+    outcome: request.dryRun === true ? "dry_run" : "merged",
+    reason: decision.reason,
+    patch,
+  };
 }
 
 /** A stored affinity is immutable: patching it would make the volume impossible to edit or delete. */

@@ -23,7 +23,13 @@ export function createMetrics(droppedLogLines: () => number): Metrics {
   });
 
   // Counted here, because prom-client checks and hashes the labels at every increment.
-  const reviews: Record<Outcome, number> = { merged: 0, would_merge: 0, unchanged: 0, error: 0 };
+  const reviews: Record<Outcome, number> = {
+    merged: 0,
+    would_merge: 0,
+    dry_run: 0,
+    unchanged: 0,
+    error: 0,
+  };
   new Counter({
     ...about("reviews_total", "Admission reviews answered."),
     labelNames: ["outcome"],
