@@ -33,13 +33,16 @@ export const repeated = (value: string, earlier: string[] = []): string[] => [..
 export function inCommandersForm(args: string[], program: Command): string[] {
   const options = [program, ...program.commands].flatMap((command) => command.options);
   const end = args.includes("--") ? args.indexOf("--") : args.length;
-  const rewritten = args.slice(0, end).flatMap((argument) => {
+  const rewritten = args.slice(0, end).reduce<string[]>((earlier, argument) => {
     const [, flag, value = ""] = /^(-\w|--[\w-]+)=(.*)$/s.exec(argument) ?? [];
     const option = flag && options.find(({ short, long }) => flag === short || flag === long);
-    if (!option) return [argument];
-    if (!option.isBoolean()) return [flag, value];
-    if (/^true$/i.test(value)) return [flag];
-    return /^false$/i.test(value) ? [] : [argument];
-  });
+    // The last mention of a flag wins.
+    if (option && option.isBoolean() && /^false$/i.test(value))
+      return earlier.filter((other) => other !== option.short && other !== option.long);
+    if (!option) earlier.push(argument);
+    else if (!option.isBoolean()) earlier.push(flag, value);
+    else earlier.push(/^true$/i.test(value) ? flag : argument);
+    return earlier;
+  }, []);
   return [...rewritten, ...args.slice(end)];
 }

@@ -8,26 +8,55 @@ import { addRepair } from "./repair/flags";
 import { addScan } from "./scan/flags";
 import { addVerify } from "./verify/flags";
 import { addDiskCommands } from "./disk-commands";
-import { printJson, printLines } from "./output";
+import { addMigrate } from "./migrate/flags";
+import { addCompletion } from "./completion";
+import { printLines } from "./output";
+import { FORMATS, printResult } from "./result";
 
 const EXIT_CODES =
   "Exit codes: 0 found nothing, or done; 1 found something; 2 could not do the job.";
+
+const TASKS = new Map([
+  ["Find out what is wrong:", ["explain", "audit", "scan"]],
+  ["Move, repair and recover disks:", ["migrate", "repair", "adopt"]],
+  ["Work on files:", ["check", "fix"]],
+  ["Test a cluster:", ["verify", "probe"]],
+]);
+const OTHER = "Other commands:";
+
+const taskOf = (verb: string): string =>
+  [...TASKS].find(([, verbs]) => verbs.includes(verb))?.[0] ?? OTHER;
+
+/** commander would order the groups as the commands were added. */
+function inOrderOfTasks<Item>(
+  _all: Item[],
+  visible: Item[],
+  groupOf: (item: Item) => string,
+): Map<string, Item[]> {
+  const groups = Map.groupBy(visible, groupOf);
+  const headings = [...new Set([...TASKS.keys(), ...groups.keys()])];
+  return new Map(
+    headings
+      .filter((heading) => groups.has(heading))
+      .map((heading) => [heading, groups.get(heading) ?? []]),
+  );
+}
 
 /** Each command's code is loaded when it runs, so that `check` starts without the cluster client. */
 export function createProgram(name: string, finish: Finish): Command {
   const program = new Command(name)
     .description(
-      "Says why pods with Azure disks are stuck, and merges split volumes: those whose node affinity has one term for each zone.",
+      "Says why pods with Azure disks are stuck, moves their disks to zone-redundant ones, and merges split volumes: those whose node affinity has one term for each zone.",
     )
     .version(version)
     .addOption(
-      new Option("-o, --output <format>", "how to print results")
-        .choices(["table", "json"])
-        .default("table"),
+      new Option("-o, --output <format>", "how to print results").choices(FORMATS).default("table"),
     )
     .option("--kubeconfig <file>", "the kubeconfig; otherwise KUBECONFIG or ~/.kube/config")
     .option("--context <name>", "the kubeconfig's context to use")
-    .configureHelp({ showGlobalOptions: true })
+    .configureHelp({ showGlobalOptions: true, groupItems: inOrderOfTasks })
+    .commandsGroup(OTHER)
+    .helpCommand(true)
     .showHelpAfterError(`See ${name} --help.`)
     .exitOverride();
 
@@ -40,17 +69,18 @@ export function createProgram(name: string, finish: Finish): Command {
     );
   const command = (verb: string, description: string, examples: string[]): Command =>
     withExamples(
-      program.command(verb).description(description),
+      program.command(verb).description(description).helpGroup(taskOf(verb)),
       examples.map((example) => `${verb} ${example}`.trim()),
     );
-  withExamples(program, ["explain -A", "scan", "repair --all", "check manifests/"]);
+  withExamples(program, ["explain -A", "migrate --all", "repair --all", "check manifests/"]);
 
-  for (const add of [addCheck, addFix, addScan, addVerify, addProbe, addRepair])
+  for (const add of [addCheck, addFix, addScan, addVerify, addProbe, addRepair, addMigrate])
     add(command, finish);
   addDiskCommands(command, finish);
 
   command("version", "print the version", [""]).action((_, self) =>
-    self.optsWithGlobals().output === "json" ? printJson({ version }) : printLines([version]),
+    printResult(self.optsWithGlobals().output, { version }, () => printLines([version])),
   );
+  addCompletion(command, program);
   return program;
 }

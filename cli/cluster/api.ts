@@ -12,10 +12,10 @@ export interface ClusterOptions {
 /** The API server itself gives up on a request after 60 s. */
 const TIMEOUT_MS = 65_000;
 
-export function connect({ kubeconfig, context }: ClusterOptions): kube.Api {
+export function connect({ kubeconfig, context }: ClusterOptions, attempts = 10): kube.Api {
   return kube.connect(
     { kubeconfig, context },
-    { userAgent: "pv-zone-fix", timeoutMs: TIMEOUT_MS, attempts: 10, onRetry: say },
+    { userAgent: "pv-zone-fix", timeoutMs: TIMEOUT_MS, attempts, onRetry: say },
   );
 }
 

@@ -3,12 +3,17 @@ import { z } from "zod";
 
 export const VOLUMES = "/api/v1/persistentvolumes";
 
-export const inNamespace = (namespace: string, resource: string): string =>
-  `/api/v1/namespaces/${encodeURIComponent(namespace)}/${resource}`;
+export const inNamespace = (namespace: string, resource: string, group = "/api/v1"): string =>
+  `${group}/namespaces/${encodeURIComponent(namespace)}/${resource}`;
 export const named = (collection: string, name: string): string =>
   `${collection}/${encodeURIComponent(name)}`;
 
-const strings = z.record(z.string(), z.string());
+export const claimsPath = (namespace: string): string =>
+  inNamespace(namespace, "persistentvolumeclaims");
+export const claimPath = (namespace: string, name: string): string =>
+  named(claimsPath(namespace), name);
+
+export const strings = z.record(z.string(), z.string());
 
 export const metadata = z.looseObject({
   name: z.string(),
@@ -19,13 +24,31 @@ export const metadata = z.looseObject({
   finalizers: z.array(z.string()).optional(),
   labels: strings.optional(),
   annotations: strings.optional(),
+  ownerReferences: z
+    .array(
+      z.looseObject({
+        apiVersion: z.string(),
+        kind: z.string(),
+        name: z.string(),
+        uid: z.string(),
+        controller: z.boolean().optional(),
+      }),
+    )
+    .optional(),
 });
+
+export interface Owned {
+  metadata: Pick<z.output<typeof metadata>, "name" | "ownerReferences">;
+}
 
 export const volume = z.looseObject({
   metadata,
   spec: z.looseObject({
     persistentVolumeReclaimPolicy: z.string(),
     capacity: strings.optional(),
+    accessModes: z.array(z.string()).optional(),
+    volumeMode: z.string().optional(),
+    storageClassName: z.string().optional(),
     claimRef: z
       .looseObject({
         namespace: z.string().default(""),
@@ -33,8 +56,15 @@ export const volume = z.looseObject({
         uid: z.string().optional(),
       })
       .optional(),
-    csi: z.looseObject({ volumeHandle: z.string() }).optional(),
-    azureDisk: z.looseObject({ diskURI: z.string() }).optional(),
+    csi: z
+      .looseObject({
+        driver: z.string().optional(),
+        volumeHandle: z.string(),
+        fsType: z.string().optional(),
+        volumeAttributes: strings.optional(),
+      })
+      .optional(),
+    azureDisk: z.looseObject({ diskURI: z.string(), fsType: z.string().optional() }).optional(),
   }),
   status: z.looseObject({ phase: z.string().optional() }).default({}),
 });
@@ -42,9 +72,12 @@ export type Volume = z.output<typeof volume>;
 
 export const claim = z.object({
   metadata,
-  spec: z.object({
+  spec: z.looseObject({
     volumeName: z.string().optional(),
-    resources: z.object({ requests: strings.optional() }).default({}),
+    storageClassName: z.string().optional(),
+    volumeAttributesClassName: z.string().optional(),
+    dataSource: z.looseObject({ name: z.string() }).optional(),
+    resources: z.looseObject({ requests: strings.optional() }).default({}),
   }),
   status: z
     .object({
@@ -57,6 +90,9 @@ export const claim = z.object({
     .default({}),
 });
 export type Claim = z.output<typeof claim>;
+
+export const diskOf = ({ spec }: Volume): string | undefined =>
+  spec.csi?.volumeHandle ?? spec.azureDisk?.diskURI;
 
 export const claimOf = ({ spec: { claimRef } }: Volume): string | undefined =>
   claimRef && `${claimRef.namespace}/${claimRef.name}`;

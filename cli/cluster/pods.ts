@@ -6,9 +6,11 @@ const podVolume = z.object({
   ephemeral: z.object({}).optional(),
 });
 
+export const podVolumes = z.array(podVolume).default([]);
+
 export const pod = z.object({
   metadata: z.object({ name: z.string(), namespace: z.string() }),
-  spec: z.object({ volumes: z.array(podVolume).default([]) }),
+  spec: z.object({ volumes: podVolumes }),
 });
 
 type Pod = z.output<typeof pod>;

@@ -4,6 +4,7 @@ import type { Api } from "./api";
 export interface Right {
   group?: string;
   resource: string;
+  subresource?: string;
   namespace?: string;
   verbs: string[];
 }
@@ -15,9 +16,10 @@ export async function missingRights(api: Api, rights: Right[]): Promise<string[]
     wanted.map(async (resourceAttributes) => {
       const path = "/apis/authorization.k8s.io/v1/selfsubjectaccessreviews";
       const review = await api.send("POST", path, { spec: { resourceAttributes } });
-      const { verb, resource, namespace } = resourceAttributes;
+      const { verb, resource, subresource, namespace } = resourceAttributes;
       if (field(field(review, "status"), "allowed")) return [];
-      return [`${verb} ${resource}${namespace ? ` in ${namespace}` : ""}`];
+      const what = subresource ? `${resource}/${subresource}` : resource;
+      return [`${verb} ${what}${namespace ? ` in ${namespace}` : ""}`];
     }),
   );
   return missing.flat();

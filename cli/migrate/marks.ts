@@ -8,3 +8,6 @@ export const MIGRATION = "pv-zone-fix/migration";
 export const migrationOf = (volume: {
   metadata: { labels?: Record<string, string> };
 }): string | undefined => volume.metadata.labels?.[MIGRATION];
+
+/** On the old volume: its reclaim policy before. Written with Retain in one patch. */
+export const FORMER_POLICY = "pv-zone-fix/migration-policy";

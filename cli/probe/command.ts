@@ -1,7 +1,8 @@
 import { createInterface } from "node:readline/promises";
 import { messageOf } from "../../core";
 import { connect, connectionFlags, type ClusterOptions } from "../cluster/api";
-import { EXIT, printJson, printLines, say, type ExitCode, type Format } from "../output";
+import { EXIT, printLines, say, type ExitCode } from "../output";
+import { printResult, type Format } from "../result";
 import { design, type DesignOptions } from "./design";
 import type { Experiment } from "./objects";
 import { couldNotTell, Probe, type Finding } from "./run";
@@ -17,8 +18,7 @@ const RESULTS = {
 export async function probe(options: Options): Promise<ExitCode> {
   const finding = await find(options).catch((error: unknown) => couldNotTell(messageOf(error)));
   const { code, headline } = RESULTS[finding.result];
-  if (options.output === "json") printJson(finding);
-  else printLines([`${headline}: ${finding.reason}.`]);
+  printResult(options.output, finding, () => printLines([`${headline}: ${finding.reason}.`]));
   return finding.leftBehind ? EXIT.failed : code;
 }
 

@@ -2,6 +2,7 @@
 import { z } from "zod";
 import { decideMerge } from "../../core";
 import type { Claim, Volume } from "../cluster/objects";
+import { guard } from "../operation/step";
 import { PROTECTION } from "./finalizers";
 import { PRE_RESIZE, sizeToPreserve } from "./resize";
 
@@ -25,11 +26,6 @@ export const ownPolicyOf = (volume: Volume): string =>
 export const isHeld = ({ metadata }: Volume): boolean => !!metadata.annotations?.[HELD];
 export const isRetained = ({ spec }: Volume): boolean =>
   spec.persistentVolumeReclaimPolicy === "Retain";
-
-export const guard = ({ metadata: { uid, resourceVersion } }: Volume): object => ({
-  uid,
-  resourceVersion,
-});
 
 export function holdPatch(volume: Volume, claim?: Claim): object {
   const earlier = noteOn(volume);

@@ -1,58 +1,72 @@
-import { connect, connectionFlags, type Api, type ClusterOptions } from "../cluster/api";
-import { missingRights, type Right } from "../cluster/rights";
-import { say, type ExitCode, type Format } from "../output";
-import { repairEach } from "./batch";
-import { Journals, OTHER_NAMESPACE } from "./journal";
-import { report } from "./report";
+import { connect, connectionFlags, type ClusterOptions } from "../cluster/api";
+import { attachedNodeIn } from "../cluster/attachments";
+import { runBatch } from "../operation/batch";
+import { holdClient } from "../operation/hold/pod-hold";
+import { requireHolds } from "../operation/hold/policy";
+import { Progress } from "../operation/progress";
+import { checkRights, HOLD_RIGHTS } from "../operation/rights";
+import type { ExitCode } from "../output";
+import type { Format } from "../result";
+import { leftHolds } from "./evicting";
+import { Journals } from "./journal";
+import { NOTICE, report } from "./report";
+import { repairRights } from "./rights";
 import { Observer } from "./state";
-import { everyCandidate, volumeMeantBy } from "./targets";
+import { everyCandidate, volumesMeantBy, volumesSelectedBy } from "./targets";
+import { tasksFor } from "./tasks";
 
 interface Options extends ClusterOptions {
   output: Format;
   all?: boolean;
+  selector?: string;
   apply?: boolean;
+  evict?: boolean;
+  allowOperator?: boolean;
   namespace?: string;
   journalNamespace: string;
   parallel: number;
   timeout: number;
+  verbose?: boolean;
 }
 
-/** Those without which a repair could not be finished. */
-const repairRights = (namespace: string): Right[] => [
-  { resource: "persistentvolumes", verbs: ["get", "list", "create", "patch", "delete"] },
-  { resource: "persistentvolumeclaims", verbs: ["get"] },
-  { group: "storage.k8s.io", resource: "volumeattachments", verbs: ["list"] },
-  { resource: "configmaps", namespace, verbs: ["get", "list", "create", "update", "delete"] },
-];
-
 export async function repair(given: string[], options: Options): Promise<ExitCode> {
-  if (given.length > 0 === !!options.all)
-    throw new Error("give either the volumes' names or --all");
+  const { all, selector, apply, evict } = options;
+  if ([given.length > 0, all, selector !== undefined].filter(Boolean).length !== 1)
+    throw new Error("give either the volumes' names or --all or -l");
   const api = connect(options);
-  await checkRights(api, options);
+  await checkRights(
+    api,
+    [...repairRights(options.journalNamespace), ...(evict ? HOLD_RIGHTS : [])],
+    apply,
+  );
+  if (evict) await requireHolds(api);
   const journals = new Journals(api, options.journalNamespace);
-  const names = options.all ? await everyCandidate(api, journals, options.namespace) : [];
-  const { namespace = api.namespace } = options;
-  for (const name of given) names.push(await volumeMeantBy(name, { api, journals, namespace }));
+  const left = await leftHolds({ api, journals });
+  const scope = { api, journals, namespace: options.namespace ?? api.namespace };
+  const names = new Set(selector === undefined ? [] : await volumesSelectedBy(selector, scope));
+  for (const name of given)
+    (await volumesMeantBy(name, scope)).forEach((found) => names.add(found));
+  if (all)
+    (await everyCandidate(scope, left, options.namespace)).forEach((found) => names.add(found));
 
+  const progress = new Progress(names.size, "volumes", options.verbose);
+  const notice = [...NOTICE];
+  const attachedNode = attachedNodeIn(api);
   const run = {
     api,
     journals,
-    observer: new Observer(api, journals),
-    isSweep: !!options.all,
+    observer: new Observer(api, journals, attachedNode),
+    holds: holdClient(api, connect(options, 1), attachedNode),
+    allowOperator: options.allowOperator,
+    isSweep: !!all,
     timeoutSeconds: options.timeout,
     flags: connectionFlags(options),
+    onWrite(line: string): void {
+      for (const once of notice.splice(0)) progress.note(once);
+      progress.step(line);
+    },
   };
-  return report(await repairEach([...new Set(names)], run, options), options.output);
-}
-
-async function checkRights(api: Api, { journalNamespace, apply }: Options): Promise<void> {
-  const missing = await missingRights(api, repairRights(journalNamespace));
-  if (missing.length === 0) return;
-  const remedy = missing.some((right) => right.includes("configmaps"))
-    ? `. ${OTHER_NAMESPACE}`
-    : "";
-  const message = `you lack the right to ${missing.join(", ")}. Ask the cluster's admin${remedy}`;
-  if (apply) throw new Error(`${message}. Nothing was changed`);
-  say(`--apply would be refused: ${message}.`);
+  const tasks = await tasksFor([...names], run, { apply, evict, left });
+  const onOutcome = (): void => progress.finish();
+  return report(await runBatch(tasks, { ...options, progress, onOutcome }), options.output);
 }

@@ -1,8 +1,8 @@
-import type { Claim } from "../cluster/objects";
+import { diskOf, type Claim } from "../cluster/objects";
 import { isHeld, isRetained, ownPolicyOf } from "./changes";
 import type { Journal } from "./journal";
 import { isOwnClaim } from "./refusals";
-import { diskOf, write, type Step } from "./step";
+import { write, type Step } from "./step";
 
 /**
  * The step for a journal whose volume does not exist. Either a repair removed it, or somebody else

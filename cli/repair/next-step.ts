@@ -1,5 +1,5 @@
 import { decideMerge } from "../../core";
-import type { Volume } from "../cluster/objects";
+import { diskOf, type Volume } from "../cluster/objects";
 import { HELD, isHeld, isRetained, ownPolicyOf, REBIND } from "./changes";
 import { PROTECTION, RECLAIMERS } from "./finalizers";
 import type { Journal } from "./journal";
@@ -7,12 +7,8 @@ import { withoutVolume } from "./missing-volume";
 import { claimRefusal, isBound, refusalOf, toDetach } from "./refusals";
 import { sizeToPreserve } from "./resize";
 import { isReplacement, type Situation } from "./state";
-import { diskOf, write, type Step } from "./step";
+import { write, type Step } from "./step";
 
-/**
- * A repair has no memory but the cluster: each step follows from the state alone, and each write is
- * guarded by the version that was read. So a second run, later or at once, does the right thing.
- */
 export function nextStep(state: Situation): Step {
   const { volume, journal } = state;
   if (!journal) return withoutJournal(state);

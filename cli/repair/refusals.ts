@@ -1,5 +1,6 @@
 import { claimOf, type Claim, type Volume } from "../cluster/objects";
 import { isReleased, remedyWithoutClaim } from "../cluster/released";
+import { migrationOf } from "../migrate/marks";
 import { KNOWN_FINALIZERS } from "./finalizers";
 import { isChanging } from "./resize";
 import type { Attachment, Situation } from "./state";
@@ -10,10 +11,13 @@ export function refusalOf(volume: Volume, situation: Situation): string | undefi
   const { deletionTimestamp, finalizers = [] } = volume.metadata;
   const unknown = finalizers.filter((finalizer) => !KNOWN_FINALIZERS.includes(finalizer));
   if (deletionTimestamp) return "it is being deleted";
+  if (migrationOf(volume) && migrationOf(volume) !== situation.migration)
+    return `a migration holds it. See pv-zone-fix${flags} migrate --status -A`;
   if (attachment) {
     return (
       `it is attached to the node ${attachment.node}. ${toDetach(volume, attachment, flags)}. ` +
-      "There is no hurry: split terms do not hold up a pod that has a node"
+      "There is no hurry: split terms do not hold up a pod that has a node. " +
+      "With --evict the repair stops the pod and starts it again"
     );
   }
   if (unknown.length > 0) {

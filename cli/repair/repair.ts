@@ -1,19 +1,16 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import { decideMerge, messageOf, termsOf } from "../../core";
 import { hasStatus, type Api } from "../cluster/api";
 import { claimOf, type Volume } from "../cluster/objects";
 import { isReleased } from "../cluster/released";
+import { rivalWebhookRefusal } from "../cluster/rival-webhook";
+import type { Hold } from "../operation/hold/policy";
+import { runToEnd, type Operation, type Turn } from "../operation/loop";
 import type { Journals } from "./journal";
 import { nextStep } from "./next-step";
 import { isBound } from "./refusals";
 import type { Observer, State } from "./state";
 import type { EndStep, Step, WriteStep } from "./step";
 import { perform, PROGRESS } from "./writes";
-
-/** Most waits end in milliseconds, and some last for a whole resync. */
-const POLL_MS = { first: 25, longest: 1000 };
-/** A repair takes about twelve. Many more mean that something keeps undoing them. */
-const MAX_WRITES = 60;
 
 export interface Outcome {
   name: string;
@@ -34,16 +31,22 @@ export interface Run {
   timeoutSeconds: number;
   /** The connection's, for commands in advice. */
   flags: string;
+  /** The migration that the repairs are a part of. */
+  migration?: string;
   onWrite(line: string): void;
 }
 
 /** The repair of one volume. */
-export class Repair {
+export class Repair implements Operation<EndStep> {
+  /** It takes about twelve. */
+  readonly maxWrites = 60;
+  private undo: WriteStep[] = [];
   private state: State = {};
   /** The UID of the old volume, once a journal was seen. */
   private oldUid: string | undefined;
   private mayPatchClaim = true;
   private hasRemoved = false;
+  private hasAskedForRival = false;
 
   constructor(
     private readonly run: Run,
@@ -56,57 +59,78 @@ export class Repair {
     return this.hasRemoved && !!claim && !(volume && isBound(volume, claim));
   }
 
-  async plan(): Promise<Outcome> {
+  /** Whether a repair would be started or finished, if the volume were detached. */
+  async isDue(): Promise<boolean> {
+    const { kind } = await this.decide({ attachment: undefined });
+    return kind === "write" || kind === "wait";
+  }
+
+  refused(reason: string): Promise<Outcome> {
+    return this.settled(() => this.decide().then(() => this.outcome("refused", reason)));
+  }
+
+  /** With a hold, the volume will be detached. */
+  async plan(hold?: Hold): Promise<Outcome> {
     return this.settled(async () => {
-      const step = await this.decide();
-      if (step.kind !== "write" && step.kind !== "wait") return this.end(step);
-      if (step.kind === "write" && step.last)
-        return this.outcome("planned", "remove its journal: the volume and its claim have gone");
-      const what = this.state.journal
-        ? "finish an interrupted repair"
-        : "re-create it with merged terms";
-      return { ...this.outcome("planned", what), terms: plannedTerms(this.subject) };
+      const step = await this.decide(hold && { attachment: undefined });
+      if (hold && step.kind === "unchanged")
+        return this.outcome("planned", "lift the hold of an interrupted repair");
+      return step.kind === "write" || step.kind === "wait"
+        ? this.planned(step, hold)
+        : this.end(step);
     });
   }
 
+  private planned(step: Step, hold?: Hold): Outcome {
+    if (step.kind === "write" && step.last)
+      return this.outcome("planned", "remove its journal: the volume and its claim have gone");
+    const what = this.state.journal
+      ? "finish an interrupted repair"
+      : "re-create it with merged terms";
+    const down = hold
+      ? `, while its pod${hold.workload ? ` of ${hold.workload}` : ""} is down`
+      : "";
+    return { ...this.outcome("planned", what + down), terms: plannedTerms(this.subject) };
+  }
+
   async apply(): Promise<Outcome> {
-    return this.settled(async () => {
-      for (let writes = 0; writes < MAX_WRITES; writes++) {
-        const step = await this.afterAnyWait();
-        if (step.kind !== "write") return this.end(step);
-        if ((await this.attempt(step)) && step.last) return this.end(step.last);
-      }
-      throw new Error("something else keeps changing the volume. Pause GitOps for it");
-    });
+    return this.settled(async () => this.end(await runToEnd(this, this.run.timeoutSeconds)));
+  }
+
+  async advance(): Promise<Turn<EndStep>> {
+    const step = await this.decide();
+    this.undo = (step.kind === "wait" && step.undo) || [];
+    if (step.kind === "wait") return step;
+    if (step.kind !== "write") return { kind: "end", end: step };
+    const isWritten = await this.attempt(step);
+    return isWritten && step.last ? { kind: "end", end: step.last } : { kind: "wrote" };
+  }
+
+  async giveUp(problem: string): Promise<never> {
+    for (const step of this.undo) if (!(await this.attempt(step))) throw new Error(problem);
+    if (this.undo.length > 0) this.state.journal = undefined;
+    throw new Error(problem);
   }
 
   private get subject(): Volume | undefined {
     return this.state.journal?.volume ?? this.state.volume;
   }
 
-  private async decide(): Promise<Step> {
+  private async decide(assumed?: State): Promise<Step> {
     this.state = await this.run.observer.stateOf(this.name);
     this.oldUid ??= this.state.journal?.volume.metadata.uid;
-    return nextStep({ ...this.state, mayPatchClaim: this.mayPatchClaim, flags: this.run.flags });
-  }
-
-  private async afterAnyWait(): Promise<WriteStep | EndStep> {
-    const { timeoutSeconds } = this.run;
-    const deadline = Date.now() + timeoutSeconds * 1000;
-    for (let pause = POLL_MS.first; ; pause = Math.min(pause * 1.5, POLL_MS.longest)) {
-      const step = await this.decide();
-      if (step.kind !== "wait") return step;
-      if (Date.now() > deadline) {
-        await this.undo(step.undo ?? []);
-        throw new Error(`waited ${timeoutSeconds} s for ${step.reason}`);
-      }
-      await sleep(pause);
-    }
-  }
-
-  private async undo(steps: WriteStep[]): Promise<void> {
-    for (const step of steps) if (!(await this.attempt(step))) return;
-    if (steps.length > 0) this.state.journal = undefined;
+    const { api, flags, migration } = this.run;
+    const step = nextStep({
+      ...this.state,
+      ...assumed,
+      mayPatchClaim: this.mayPatchClaim,
+      flags,
+      migration,
+    });
+    if (step.kind !== "write" || this.hasAskedForRival) return step;
+    this.hasAskedForRival = true;
+    const reason = await rivalWebhookRefusal(api, this.name, flags);
+    return reason ? { kind: "refused", reason } : step;
   }
 
   /** Losing to another writer is no error: the next look at the cluster decides again. */
@@ -162,7 +186,7 @@ export class Repair {
     });
   }
 
-  private outcome(result: Outcome["result"], reason: string): Outcome {
+  outcome(result: Outcome["result"], reason: string): Outcome {
     return { name: this.name, result, reason, claim: this.subject && claimOf(this.subject) };
   }
 }

@@ -1,23 +1,26 @@
 import { areTerms, type Expression } from "../../core";
-import { EXIT, printJson, printLines, printTable, say } from "../output";
-import type { ExitCode, Format } from "../output";
-import { sayNotice } from "./progress";
+import { EXIT, printLines, printTable, say, type ExitCode } from "../output";
+import { printResult, type Format } from "../result";
 import type { Outcome } from "./repair";
 
+export const NOTICE = [
+  "A repair saves the volume in a journal, sets it to Retain, deletes the object, creates it again",
+  "with merged terms, waits for the claim, and restores the reclaim policy. Disk and claim stay.",
+  'Kubernetes will emit a ClaimLost event ("Data on the volume is lost!"). It is harmless here.',
+];
+
 export function report(volumes: Outcome[], output: Format): ExitCode {
-  if (output === "json") {
-    printJson({ volumes });
-  } else {
+  printResult(output, { volumes }, () => {
     printTable(
       ["NAME", "CLAIM", "RESULT", "REASON"],
       volumes.map(({ name, claim = "", result, reason }) => [name, claim, result, reason]),
     );
     printLines(termChanges(volumes));
-  }
+  });
   const has = (wanted: Outcome["result"]): boolean =>
     volumes.some(({ result }) => result === wanted);
   if (volumes.length === 0) say("No volume is split.");
-  if (volumes.some(({ terms }) => terms)) sayNotice();
+  if (volumes.some(({ terms }) => terms)) NOTICE.forEach(say);
   if (has("planned")) say("Nothing was changed. Add --apply to repair.");
   if (has("refused") || has("failed")) return EXIT.failed;
   return has("planned") ? EXIT.found : EXIT.clean;

@@ -1,8 +1,9 @@
-import { z } from "zod";
 import { hasStatus, type Api } from "../cluster/api";
+import type { AttachedNode } from "../cluster/attachments";
 import {
   claim,
   claimOf,
+  claimPath,
   inNamespace,
   named,
   volume,
@@ -12,14 +13,6 @@ import {
 } from "../cluster/objects";
 import { claimKeysOf, pod } from "../cluster/pods";
 import type { Journal, Journals } from "./journal";
-
-const ATTACHMENTS = "/apis/storage.k8s.io/v1/volumeattachments";
-const attachment = z.object({
-  spec: z.object({
-    nodeName: z.string(),
-    source: z.object({ persistentVolumeName: z.string().optional() }),
-  }),
-});
 
 export interface Attachment {
   node: string;
@@ -41,19 +34,16 @@ export interface Situation extends State {
   mayPatchClaim: boolean;
   /** The connection's, for commands in advice. */
   flags: string;
+  /** The migration that this repair is a part of. */
+  migration?: string;
 }
-
-export const claimPath = (namespace: string, name: string): string =>
-  named(inNamespace(namespace, "persistentvolumeclaims"), name);
 
 /** Reads the cluster for all the repairs of one run. */
 export class Observer {
-  private running: Promise<unknown> = Promise.resolve();
-  private queued?: Promise<z.output<typeof attachment>[]>;
-
   constructor(
     private readonly api: Api,
     private readonly journals: Journals,
+    private readonly attachedNode: AttachedNode,
   ) {}
 
   /** Reads until the volume is the same before and after, so that the parts belong together. */
@@ -78,24 +68,8 @@ export class Observer {
   }
 
   private async attachmentOf(owner: Volume): Promise<Attachment | undefined> {
-    const node = (await this.attachments()).find(
-      ({ spec }) => spec.source.persistentVolumeName === owner.metadata.name,
-    )?.spec.nodeName;
+    const node = await this.attachedNode([owner.metadata.name]);
     return node ? { node, pods: await this.podsUsing(owner, node) } : undefined;
-  }
-
-  /**
-   * Attachments cannot be selected by volume, and a cluster may have thousands. So callers share
-   * the next list to start: one that is running may be older than their last write.
-   */
-  private attachments(): Promise<z.output<typeof attachment>[]> {
-    this.queued ??= this.running.then(() => {
-      this.queued = undefined;
-      const list = this.api.list(ATTACHMENTS, attachment);
-      this.running = Promise.allSettled([list]);
-      return list;
-    });
-    return this.queued;
   }
 
   private async podsUsing(owner: Volume, node: string): Promise<string[] | undefined> {

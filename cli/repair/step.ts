@@ -1,4 +1,5 @@
 import type { Volume } from "../cluster/objects";
+import type { Wait } from "../operation/step";
 
 export type Write =
   | "save"
@@ -26,13 +27,10 @@ export interface EndStep {
 }
 
 /** `undo` is written if the wait times out. */
-export type Step = WriteStep | EndStep | { kind: "wait"; reason: string; undo?: WriteStep[] };
+export type Step = WriteStep | EndStep | (Wait & { undo?: WriteStep[] });
 
 export const write = (what: Write, volume: Volume): WriteStep => ({
   kind: "write",
   write: what,
   volume,
 });
-
-export const diskOf = ({ spec }: Volume): string | undefined =>
-  spec.csi?.volumeHandle ?? spec.azureDisk?.diskURI;

@@ -1,22 +1,39 @@
 import { decideMerge } from "../../core";
 import type { Api } from "../cluster/api";
-import { claim, named, volume, VOLUMES, type Volume } from "../cluster/objects";
+import {
+  claim,
+  claimPath,
+  claimsPath,
+  named,
+  volume,
+  VOLUMES,
+  type Volume,
+} from "../cluster/objects";
+import { parseSelector, selects } from "../cluster/selector";
+import { CLAIM_PREFIX, claimsOfWorkload, workloadNamed } from "../cluster/targets";
+import type { Hold } from "../operation/hold/policy";
 import type { Journals } from "./journal";
-import { claimPath } from "./state";
 
 const VOLUME_PREFIX = /^(pv|persistentvolumes?)\//i;
-const CLAIM_PREFIX = /^(pvc|persistentvolumeclaims?)\//i;
+
+interface Scope {
+  api: Api;
+  journals: Journals;
+  namespace: string;
+}
 
 /** Interrupted repairs come first: their volumes may not exist at the moment. */
 export async function everyCandidate(
-  api: Api,
-  journals: Journals,
+  { api, journals }: Scope,
+  leftHolds: Hold[],
   namespace?: string,
 ): Promise<string[]> {
   const isWanted = (found?: Volume): boolean =>
     !namespace || !found || found.spec.claimRef?.namespace === namespace;
-  const interrupted = (await journals.list()).filter((journal) => isWanted(journal.volume));
-  const names = interrupted.map(({ name }) => name);
+  const interrupted = (await journals.list()).filter(({ content }) => isWanted(content?.volume));
+  const names = interrupted.map(({ subject }) => subject);
+  const held = leftHolds.filter((hold) => !namespace || hold.namespace === namespace);
+  names.push(...held.flatMap(({ volumes }) => volumes));
   for await (const page of api.pages(VOLUMES, volume)) {
     const split = page.filter((item) => isWanted(item) && decideMerge(item).verdict === "split");
     names.push(...split.map(({ metadata }) => metadata.name));
@@ -24,19 +41,42 @@ export async function everyCandidate(
   return names;
 }
 
+/** The volumes of the claims that have these labels. */
+export async function volumesSelectedBy(
+  text: string,
+  { api, namespace }: Scope,
+): Promise<string[]> {
+  const selector = parseSelector(text);
+  const claims = await api.list(claimsPath(namespace), claim);
+  const found = claims.filter(({ metadata }) => selects(selector, metadata.labels));
+  if (found.length === 0) throw new Error(`no PVC in the namespace ${namespace} matches ${text}`);
+  return found.flatMap(({ spec }) => spec.volumeName ?? []);
+}
+
+/** sts/db may also be the claim db in the namespace sts. That comes first, as it always has. */
+export async function volumesMeantBy(given: string, scope: Scope): Promise<string[]> {
+  const { api, namespace } = scope;
+  const workload = workloadNamed(given);
+  if (!workload || (await api.find(claimPath(given.split("/")[0] ?? "", workload.name), claim)))
+    return [await volumeMeantBy(given, scope)];
+  const claims = await api.list(claimsPath(namespace), claim);
+  const names = claims.map(({ metadata }) => metadata.name);
+  const own = await claimsOfWorkload(api, { ...workload, namespace }, names);
+  return claims.flatMap(
+    ({ metadata, spec }) => (own.includes(metadata.name) && spec.volumeName) || [],
+  );
+}
+
 /**
  * The volume that an argument means: NAME, pv/NAME, pvc/CLAIM, or NAMESPACE/CLAIM as scan prints
  * it. A bare name is a claim's only when no volume or journal has it.
  */
-export async function volumeMeantBy(
-  given: string,
-  { api, journals, namespace }: { api: Api; journals: Journals; namespace: string },
-): Promise<string> {
+async function volumeMeantBy(given: string, { api, journals, namespace }: Scope): Promise<string> {
   const rest = given.replace(VOLUME_PREFIX, "").replace(CLAIM_PREFIX, "");
   const [name = "", inside = namespace, extra] = rest.split("/").reverse();
   if (!name || !inside || extra !== undefined || /^\.+$/.test(name)) {
     throw new Error(
-      `${JSON.stringify(given)} is no name. Give VOLUME, pvc/CLAIM or NAMESPACE/CLAIM`,
+      `${JSON.stringify(given)} is no name. Give VOLUME, pvc/CLAIM or NAMESPACE/CLAIM, or sts/NAME or deploy/NAME`,
     );
   }
   if (VOLUME_PREFIX.test(given)) return name;

@@ -1,9 +1,10 @@
 import { messageOf } from "../../core";
 import type { Api } from "../cluster/api";
-import { named, VOLUMES, type Volume } from "../cluster/objects";
-import { guard, holdPatch, rebindPatch, releasePatch, replacementFor } from "./changes";
+import { claimPath, named, VOLUMES, type Volume } from "../cluster/objects";
+import { guard } from "../operation/step";
+import { holdPatch, rebindPatch, releasePatch, replacementFor } from "./changes";
 import type { Journals } from "./journal";
-import { claimPath, type State } from "./state";
+import type { State } from "./state";
 import type { Write, WriteStep } from "./step";
 
 export const PROGRESS: Record<Write, string> = {

@@ -4,7 +4,8 @@ import { connect, connectionFlags, hasStatus, type Api, type ClusterOptions } fr
 import { claimOf, inNamespace, volume, VOLUMES, type Volume } from "../cluster/objects";
 import { claimKeysOf, pod } from "../cluster/pods";
 import { isReleased, remedyWithoutClaim } from "../cluster/released";
-import { EXIT, printJson, printTable, say, type ExitCode, type Format } from "../output";
+import { EXIT, printTable, say, type ExitCode } from "../output";
+import { printResult, type Format } from "../result";
 
 interface Options extends ClusterOptions {
   output: Format;
@@ -35,8 +36,9 @@ export async function scan(options: Options): Promise<ExitCode> {
   const split = suspects.filter(({ verdict }) => verdict === "split");
   const found = suspects.filter((row) => row.verdict === "split" || row.pendingPods?.length);
 
-  if (options.output === "json") printJson({ volumes });
-  else printTable(["NAME", "CLAIM", "PENDING PODS", "REASON"], found.map(cellsOf));
+  printResult(options.output, { volumes }, () =>
+    printTable(["NAME", "CLAIM", "PENDING PODS", "REASON"], found.map(cellsOf)),
+  );
   say(`${split.length} of ${volumes.length} volumes are split.`);
   if (found.length > split.length)
     say(`${found.length - split.length} more have several terms and a pod without a node.`);

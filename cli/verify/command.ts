@@ -2,7 +2,8 @@ import { decideMerge } from "../../core";
 import { connect, type ClusterOptions } from "../cluster/api";
 import { VOLUMES } from "../cluster/objects";
 import { trialVolumeSpec } from "../cluster/trial-volume";
-import { EXIT, printJson, printLines, type ExitCode, type Format } from "../output";
+import { EXIT, printLines, type ExitCode } from "../output";
+import { printResult, type Format } from "../result";
 
 const NAME = "pv-zone-fix-verify";
 
@@ -16,7 +17,6 @@ export async function verify(options: ClusterOptions & { output: Format }): Prom
     ? "The fix is active: a split volume came back merged."
     : "The fix is not active: a split volume came back split. " +
       "It is not installed, it runs with dryRun, or the API server cannot reach the webhook.";
-  if (options.output === "json") printJson({ active, reason });
-  else printLines([reason]);
+  printResult(options.output, { active, reason }, () => printLines([reason]));
   return active ? EXIT.clean : EXIT.found;
 }

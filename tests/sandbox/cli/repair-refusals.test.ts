@@ -1,5 +1,8 @@
 import assert from "node:assert/strict";
+import https from "node:https";
+import { json } from "node:stream/consumers";
 import { runCli } from "../../cli/run-cli";
+import { listenOnLoopback } from "../../support/processes";
 import { until } from "../../support/until";
 import { diskVolume, mergedTerms, termsOf } from "../../volumes/cases";
 import { tapApi } from "../harness/api-tap";
@@ -35,7 +38,26 @@ describe("repair's plan and refusals, beside the real disk driver and provisione
 
     const done = await rig.repair(["--apply=true", "pvc/first", "--timeout", "1m30s"]);
     assert.deepEqual([done.code, done.result], [0, "repaired"], done.output);
+    assert.doesNotMatch(done.stderr, /pvc-/);
     await rig.assertRepaired(original);
+  });
+
+  it("prints each step only when asked, and its result as YAML", async () => {
+    const {
+      metadata: { name },
+    } = await provision();
+    const { stdout, stderr } = await runCli([
+      "repair",
+      "--apply",
+      "-v",
+      "-o",
+      "yaml",
+      name,
+      "--kubeconfig",
+      rig.kubeconfig,
+    ]);
+    assert.match(stderr, /saved it in the journal[^]*removed the journal/);
+    assert.match(stdout, /^volumes:\n +- name: pvc-.*\n +result: repaired\n/);
   });
 
   it("takes a volume or a claim as kubectl and scan name them", async () => {
@@ -173,6 +195,68 @@ describe("repair's plan and refusals, beside the real disk driver and provisione
       await rig.follow(sweep.reason);
       await rig.untilPhase(path, "Released");
       assert.deepEqual([termsOf(await api.get(path)), rig.hasDisk(volume)], [mergedTerms(), true]);
+    });
+
+    it("a volume that another webhook merges on every UPDATE, which it names with the way on", async () => {
+      const original = await provision();
+      const patch = [
+        {
+          op: "replace",
+          path: "/spec/nodeAffinity/required/nodeSelectorTerms",
+          value: mergedTerms(),
+        },
+      ];
+      const server = https.createServer(
+        { cert: plane.cert, key: plane.key },
+        async (request, response) => {
+          const {
+            request: { uid },
+            apiVersion,
+            kind,
+          } = await json(request);
+          const answer = {
+            uid,
+            allowed: true,
+            patchType: "JSONPatch",
+            patch: btoa(JSON.stringify(patch)),
+          };
+          response.setHeader("content-type", "application/json");
+          response.end(JSON.stringify({ apiVersion, kind, response: answer }));
+        },
+      );
+      const rule = { apiGroups: [""], apiVersions: ["v1"], resources: ["persistentvolumes"] };
+      await api.create(`${ADMISSION}/mutatingwebhookconfigurations`, {
+        metadata: { name: "from-the-blog" },
+        webhooks: [
+          {
+            name: "merge.example.com",
+            clientConfig: {
+              url: `https://127.0.0.1:${await listenOnLoopback(server.unref())}`,
+              caBundle: btoa(plane.cert),
+            },
+            rules: [{ ...rule, operations: ["CREATE", "UPDATE"] }],
+            objectSelector: { matchLabels: { team: "a" } },
+            admissionReviewVersions: ["v1"],
+            sideEffects: "None",
+          },
+        ],
+      });
+      const isBlocked = () =>
+        api.patch(`${rig.pathOf(original)}?dryRun=All`, {}).then(
+          () => false,
+          () => true,
+        );
+      await until("the webhook", isBlocked);
+      const { reason } = await assertRefused(
+        original.metadata.name,
+        /merge.example.com in from-the-blog/,
+        plane.token,
+      );
+      await rig.follow(reason);
+      await until("the patch", async () => !(await isBlocked()));
+      await rig.apply(original);
+      await rig.assertRepaired(original);
+      await api.remove(`${ADMISSION}/mutatingwebhookconfigurations/from-the-blog`);
     });
 
     it("a caller without the rights, an unbound volume, and a name that nothing has", async () => {

@@ -1,0 +1,180 @@
+// The way back to the old disks: after a failure, or with --rollback.
+import { claimOf, type Volume } from "../cluster/objects";
+import { isReleased } from "../cluster/released";
+import { pastHold } from "../operation/hold/policy";
+import { lossRefusal } from "../operation/hold/refusals";
+import {
+  heldPods,
+  identityOf,
+  untilHeld,
+  untilStarted,
+  untilStopped,
+} from "../operation/hold/steps";
+import { create, wait, type Write } from "../operation/step";
+import { claimForOldDisk, hasOldDisk, provisionedFor, roleOf, untilDeleted } from "./claims";
+import { untilSnapshotsAreDeleted } from "./cleanup";
+import { saved, type Move } from "./journal";
+import type { MoveState } from "./state";
+import {
+  ended,
+  entering,
+  forEachMove,
+  forgetting,
+  inOrder,
+  type Situation,
+  type Step,
+} from "./step";
+import {
+  formerPolicyOf,
+  isInUse,
+  reserving,
+  untilDiscarded,
+  untilKept,
+  untilLetGo,
+  untilRetained,
+} from "./volumes";
+import { untilUnwrapped } from "./wrapper";
+
+/** Turns back from `copying` or `switching`. Without `failure`, because the user asked for it. */
+export function retreat(state: Situation, failure?: string): Write {
+  const { migration, moves } = state;
+  const hold = identityOf(state.hold);
+  if (migration.phase === "copying") {
+    // A claim that was deleted under the hold comes back, or its pod would get an empty disk.
+    const isMissing =
+      hold &&
+      moves.some(
+        ({ claim, old, move }) =>
+          (!claim || claim.metadata.deletionTimestamp) && hasOldDisk(move, old),
+      );
+    return entering(isMissing ? "reverting" : "restarting", state, { wentBack: true, failure });
+  }
+  const wasUsed = hold !== migration.hold && moves.some(({ copy }) => copy);
+  return entering("reverting", state, {
+    wentBack: true,
+    failure,
+    wasUsed,
+    moves: moves.map(withCopy),
+  });
+}
+
+/** Named even before it exists, since Azure may still be making it. */
+const withCopy = ({ move, claim }: MoveState): Move =>
+  claim && roleOf(move, claim) === "copy" ? { ...move, copy: provisionedFor(claim) } : move;
+
+/** Why a migration whose pods have had the copies cannot go back. */
+export function rollbackRefusal(state: Situation): string | undefined {
+  const { moves } = state;
+  const gone = moves.find(
+    ({ move, claim }) => roleOf(move, claim) !== "copy" || claim?.metadata.deletionTimestamp,
+  );
+  if (gone) return `the PVC ${gone.move.claim.metadata.name} has been deleted since the migration`;
+  return moves.map((move) => oldDiskObstacle(move, state)).find(Boolean);
+}
+
+function oldDiskObstacle({ move, old }: MoveState, { migration }: Situation): string | undefined {
+  if (!hasOldDisk(move, old)) return `the old volume ${move.volume} is gone`;
+  return claimOf(old) === `${migration.namespace}/${move.claim.metadata.name}`
+    ? undefined
+    : `the old volume ${move.volume} is no longer reserved for its PVC`;
+}
+
+export function whileStopping(state: Situation): Step {
+  const obstacle = rollbackRefusal(state) ?? lossRefusal(heldPods(state.hold));
+  if (obstacle) return entering("starting", state, { failure: obstacle });
+  // Labels, annotations and owners may have changed since the migration.
+  const moves = state.moves.map(({ move, claim }) => {
+    const metadata = {
+      ...(claim ? saved(claim) : move.claim).metadata,
+      uid: move.claim.metadata.uid,
+    };
+    return { ...move, claim: { ...move.claim, metadata } };
+  });
+  return (
+    untilHeld(state.hold) ??
+    untilStopped(state.hold) ??
+    entering("reverting", state, { wentBack: true, moves })
+  );
+}
+
+const isBack = ({ move, claim, old }: MoveState): boolean =>
+  roleOf(move, claim) === "returned" && isInUse(old, claim);
+
+export function whileReverting(state: Situation): Step {
+  if (state.moves.every(isBack)) return entering("restarting", state);
+  const step = inOrder(
+    () =>
+      forEachMove(state, ({ isMerging, move }) =>
+        isMerging && move.copy ? { kind: "merge", volume: move.copy } : undefined,
+      ),
+    () => untilHeld(state.hold),
+    () => forEachMove(state, impasse),
+    () => untilStopped(state.hold),
+    () => forEachMove(state, untilReturned),
+  );
+  return step ?? wait("the PVCs to be Bound to their old volumes");
+}
+
+function impasse(moveState: MoveState, state: Situation): Step | undefined {
+  const {
+    migration: { namespace },
+    flags,
+  } = state;
+  const { move, claim } = moveState;
+  const { name } = move.claim.metadata;
+  const obstacle = oldDiskObstacle(moveState, state);
+  if (obstacle)
+    return ended(
+      "stuck",
+      `${obstacle}. The data is on the disk ${move.disk}, if that still exists`,
+    );
+  if (roleOf(move, claim) !== "foreign" || claim?.metadata.deletionTimestamp) return undefined;
+  return ended(
+    "stuck",
+    `something else created a PVC ${name}, which does not have the data: that is on the volume ${move.volume}. ` +
+      `Once you need nothing from that PVC, delete it: kubectl${flags} delete pvc ${name} -n ${namespace} --wait=false`,
+  );
+}
+
+function untilReturned({ move, claim, old, copy }: MoveState, state: Situation): Step | undefined {
+  if (!old) return undefined;
+  const keeping = untilKept(old, state.name, "old");
+  if (keeping || roleOf(move, claim) === "returned") return keeping;
+  if (claim) return (copy && untilRetained(copy)) ?? untilDeleted(claim);
+  return untilClaimed(move, old, state);
+}
+
+function untilClaimed(move: Move, old: Volume, state: Situation): Write | undefined {
+  if (isReleased(old) && old.spec.claimRef?.uid) return reserving(old);
+  // Until the volume controller has seen that, it would leave the claim for its next resync.
+  if (old.status.phase !== "Available") return undefined;
+  return create(
+    `created the PVC ${move.claim.metadata.name} for its old volume`,
+    pastHold(state.migration.namespace),
+    claimForOldDisk(move),
+  );
+}
+
+/** Copies that no pod has used hold nothing of their own, and go at once. */
+export function whileRestarting(state: Situation): Step {
+  const step = untilStarted(state.hold) ?? forEachMove(state, untilUnwrapped);
+  if (step) return step;
+  if (state.migration.wasUsed)
+    return (
+      forEachMove(state, ({ copy }) => copy && untilKept(copy, state.name, "copy")) ??
+      entering("rolled-back", state)
+    );
+  return untilNothingIsLeft(state) ?? forgetting(state) ?? ended("gone");
+}
+
+export function untilNothingIsLeft(state: Situation): Step | undefined {
+  const areBack = state.moves.every(({ old, claim }) => isInUse(old, claim));
+  return (
+    forEachMove(state, ({ old, claim }) =>
+      untilLetGo(old, state.name, isInUse(old, claim) ? formerPolicyOf(old) : undefined),
+    ) ??
+    (areBack
+      ? (forEachMove(state, ({ copy }) => untilDiscarded(copy)) ?? untilSnapshotsAreDeleted(state))
+      : undefined)
+  );
+}

@@ -1,0 +1,72 @@
+// The claims that a migration creates, and how it knows them again.
+import { claimPath, diskOf, type Claim, type Volume } from "../cluster/objects";
+import { remove, wait, type Wait, type Write } from "../operation/step";
+import type { Move } from "./journal";
+
+/** With it the provisioner makes the disk at once, though the class waits for a pod. */
+export const SELECTED_NODE = "volume.kubernetes.io/selected-node";
+export const SNAPSHOT_GROUP = "snapshot.storage.k8s.io";
+
+/** What Kubernetes notes as it binds, provisions and resizes a claim. */
+const OF_BINDING = /^(pv|volume|volume\.beta)\.kubernetes\.io\//;
+/** The oldest way to name a class. It would overrule `storageClassName`. */
+export const CLASS_ANNOTATION = "volume.beta.kubernetes.io/storage-class";
+
+function metadataOf({ claim }: Move, added: Record<string, string | undefined>): object {
+  const { name, labels, annotations = {}, ownerReferences } = claim.metadata;
+  const own = Object.entries(annotations).filter(([key]) => !OF_BINDING.test(key));
+  return { name, labels, ownerReferences, annotations: { ...Object.fromEntries(own), ...added } };
+}
+
+export function claimForCopy(move: Move, node?: string): object {
+  const { accessModes, volumeMode } = move.claim.spec;
+  return {
+    metadata: metadataOf(move, { [SELECTED_NODE]: node }),
+    spec: {
+      accessModes,
+      volumeMode,
+      storageClassName: move.to,
+      resources: { requests: { storage: move.size } },
+      dataSource: {
+        apiGroup: SNAPSHOT_GROUP,
+        kind: "VolumeSnapshot",
+        name: move.snapshot ?? "to-come",
+      },
+    },
+  };
+}
+
+export const claimForOldDisk = (move: Move): object => ({
+  metadata: metadataOf(move, {
+    [CLASS_ANNOTATION]: move.claim.metadata.annotations?.[CLASS_ANNOTATION],
+  }),
+  spec: { ...move.claim.spec, volumeName: move.volume },
+});
+
+/** Whose the claim of that name is: the first one, the copy's, the one made for the way back, or nobody's that we know. */
+export function roleOf(
+  move: Move,
+  claim?: Claim,
+): "none" | "original" | "copy" | "returned" | "foreign" {
+  if (!claim) return "none";
+  const { volumeName, dataSource } = claim.spec;
+  if (claim.metadata.uid === move.claim.metadata.uid) return "original";
+  if (volumeName === move.volume) return "returned";
+  const isCopy =
+    (!!dataSource && dataSource.name === move.snapshot) ||
+    (!!volumeName && volumeName === move.copy);
+  return isCopy ? "copy" : "foreign";
+}
+
+/** The provisioner's name for the volume that it makes for a claim. */
+export const provisionedFor = ({ metadata }: Claim): string => `pvc-${metadata.uid}`;
+
+export const hasOldDisk = (move: Move, volume?: Volume): volume is Volume =>
+  !!volume && !volume.metadata.deletionTimestamp && diskOf(volume) === move.disk;
+
+export function untilDeleted(claim: Claim): Write | Wait {
+  const { name, namespace = "", deletionTimestamp, finalizers = [] } = claim.metadata;
+  return deletionTimestamp
+    ? wait(`the PVC ${name} to go`, `it has the finalizers ${finalizers.join(", ")}`)
+    : remove(`deleted the PVC ${name}, whose volume is kept`, claimPath(namespace, name), claim);
+}

@@ -1,0 +1,105 @@
+import { untilRemoved } from "../operation/hold/steps";
+import type { Write } from "../operation/step";
+import {
+  retreat,
+  rollbackRefusal,
+  untilNothingIsLeft,
+  whileRestarting,
+  whileReverting,
+  whileStopping,
+} from "./back";
+import { cleanupRefusal, whileCleaning } from "./cleanup";
+import { obstacleTo, whileCopying, whileStarting, whileSwitching } from "./forward";
+import { isAtRest, type Phase } from "./journal";
+import { ended, entering, forEachMove, type Goal, type Situation, type Step } from "./step";
+import { isInUse } from "./volumes";
+import { untilUnwrapped } from "./wrapper";
+
+/** A second run may have put a hold in place late. */
+const atRest = (state: Situation): Step => untilRemoved(state.hold) ?? ended("at-rest");
+
+const PHASES: Record<Phase, (state: Situation) => Step> = {
+  copying: whileCopying,
+  switching: whileSwitching,
+  starting: whileStarting,
+  migrated: atRest,
+  stopping: whileStopping,
+  reverting: whileReverting,
+  restarting: whileRestarting,
+  "rolled-back": atRest,
+  cleaning: whileCleaning,
+};
+
+export interface Wish {
+  /** Undefined once the run has set the migration on its way. It then only follows the journal. */
+  goal?: Goal;
+  allowUnused?: boolean;
+}
+
+export function nextStep(state: Situation, { goal, allowUnused }: Wish): Step {
+  if (!state.journal) return goal === "migrate" ? beginning(state) : afterTheJournal(state);
+  const turn =
+    goal === "rollback"
+      ? towardRollback(state)
+      : goal === "cleanup"
+        ? towardCleanup(state, allowUnused)
+        : undefined;
+  return turn ?? PHASES[state.journal.phase](state);
+}
+
+function beginning(state: Situation): Step {
+  const obstacle = state.moves.map((move) => obstacleTo(move, state.name)).find(Boolean);
+  if (obstacle) return ended("refused", `${obstacle} since the plan was made`);
+  return untilRemoved(state.hold) ?? entering("copying", state);
+}
+
+/** Undoes what this run wrote after another had finished. A hold stays while a claim has no volume. */
+function afterTheJournal(state: Situation): Step {
+  const isSettled = state.moves.every(
+    ({ claim, old, copy }) => isInUse(old, claim) || isInUse(copy, claim),
+  );
+  if (!isSettled) return ended("gone");
+  const isUnused =
+    !state.migration.wasUsed && state.moves.every(({ claim, old }) => isInUse(old, claim));
+  return (
+    untilRemoved(state.hold) ??
+    forEachMove(state, untilUnwrapped) ??
+    (isUnused ? untilNothingIsLeft(state) : undefined) ??
+    ended("gone")
+  );
+}
+
+function towardRollback(state: Situation): Step | undefined {
+  const { phase } = state.migration;
+  if (phase === "copying" || phase === "switching") return retreat(state);
+  if (phase === "cleaning")
+    return ended("refused", "its cleanup has begun. Finish that with --cleanup");
+  if (phase !== "starting" && phase !== "migrated") return undefined;
+  const refusal = rollbackRefusal(state);
+  if (refusal) return ended("refused", refusal);
+  // A hold of its own, which no run that is still on the way there would lift.
+  return untilRemoved(state.hold) ?? entering("stopping", state, { failure: undefined });
+}
+
+function towardCleanup(state: Situation, allowUnused = false): Step | undefined {
+  if (state.migration.phase === "cleaning") return undefined;
+  const refusal = isAtRest(state.migration)
+    ? cleanupRefusal(state, !allowUnused)
+    : "its migration is not finished. Run migrate again, or with --rollback";
+  return refusal
+    ? ended("refused", refusal)
+    : (untilRemoved(state.hold) ?? entering("cleaning", state));
+}
+
+/** The write that leads out of a phase that cannot be finished, if there is one. */
+export function wayOut(state: Situation, problem: string): Write | undefined {
+  const { phase, failure, ready } = state.migration;
+  if (!state.journal) return undefined;
+  if (phase === "copying" || phase === "switching") return retreat(state, problem);
+  if (phase === "stopping") return entering("starting", state, { failure: problem });
+  // The claim has its old disk. That its pod does not get Ready must not keep the journal for ever.
+  const both = failure ? `${failure}. Then it ${problem}` : problem;
+  return phase === "restarting" && ready > 0
+    ? entering(phase, state, { ready: 0, failure: both })
+    : undefined;
+}

@@ -1,0 +1,36 @@
+import { messageOf } from "../../core";
+import { hasStatus, type Api } from "../cluster/api";
+import { rivalWebhookRefusal } from "../cluster/rival-webhook";
+import { pastHold } from "../operation/hold/policy";
+import { claimForCopy, claimForOldDisk } from "./claims";
+import type { Migration, Move } from "./journal";
+
+/** Finds out by dry runs, not after a deletion, whether the cluster would refuse a step or the way back. */
+export async function rehearsalRefusal(
+  api: Api,
+  { namespace, moves }: Migration,
+  flags: string,
+): Promise<string | undefined> {
+  async function refusalOf(what: string, claim: object, move: Move): Promise<string | undefined> {
+    const error = await api.send("POST", `${pastHold(namespace)}&dryRun=All`, claim).then(
+      () => undefined,
+      (cause: unknown) => cause,
+    );
+    // The name is found to be taken only once every admission rule has passed.
+    if (!error || hasStatus(error, 409) || isFreedByDeletion(messageOf(error), move))
+      return undefined;
+    return `the cluster would not take ${what}: ${messageOf(error)}`;
+  }
+  for (const move of moves) {
+    const refusal =
+      (await rivalWebhookRefusal(api, move.volume, flags)) ??
+      (await refusalOf("the new PVC", claimForCopy(move), move)) ??
+      (await refusalOf("the old PVC back, if the copy failed", claimForOldDisk(move), move));
+    if (refusal) return refusal;
+  }
+  return undefined;
+}
+
+/** A quota counts the trial beside the claim that it replaces. Only the new class's share really grows. */
+const isFreedByDeletion = (message: string, { from, to }: Move): boolean =>
+  message.includes("exceeded quota") && (from === to || !message.includes(`${to}.storageclass.`));

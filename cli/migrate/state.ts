@@ -1,0 +1,205 @@
+import { z } from "zod";
+import type { Api } from "../cluster/api";
+import { claim, claimPath, diskOf, inNamespace, named, volume, VOLUMES } from "../cluster/objects";
+import type { Claim, Volume } from "../cluster/objects";
+import { sharedList } from "../cluster/shared-list";
+import type { PodHold } from "../operation/hold/pod-hold";
+import type { Hold } from "../operation/hold/policy";
+import type { HoldState } from "../operation/hold/steps";
+import type { Journals as Repairs } from "../repair/journal";
+import { claimForOldDisk, provisionedFor, roleOf, SELECTED_NODE } from "./claims";
+import {
+  claimsIn,
+  subjectOf,
+  type Journal,
+  type Journals,
+  type Migration,
+  type Move,
+  type Phase,
+} from "./journal";
+import { MIGRATION, migrationOf } from "./marks";
+import { node, nodeIn, NODES } from "./nodes";
+import {
+  content,
+  CONTENTS,
+  snapshot,
+  SNAPSHOT_CLASSES,
+  snapshotClass,
+  snapshotsPath,
+  type Snapshot,
+} from "./snapshots";
+import { wrapperName } from "./wrapper";
+
+const event = z.object({ message: z.string().default("") });
+
+/** What the cluster holds of one claim's move. */
+export interface MoveState {
+  move: Move;
+  claim?: Claim;
+  old?: Volume;
+  /** The volume of the copy's claim, or else the one that the journal names. */
+  copy?: Volume;
+  /** Whether a repair of the copy is under way, which merges its terms. */
+  isMerging?: boolean;
+  /** A node to provision the copy for. */
+  node?: string;
+  /** What the provisioner last reported about the copy. */
+  restoreError?: string;
+  wrapper?: { claim?: Claim; volume?: Volume };
+  /** Another volume that names the disk that is left over. */
+  sharedWith?: string;
+}
+
+export interface State {
+  /** The journal's. */
+  name: string;
+  journal?: Journal;
+  /** The journal, or what it is to be or has been. */
+  migration: Migration;
+  moves: MoveState[];
+  hold: HoldState;
+  snapshots: Snapshot[];
+  lacksSnapshotClass: boolean;
+}
+
+/** Reads the cluster for all the migrations of one run. */
+export class Observer {
+  private readonly nodes;
+  private readonly volumes;
+  private readonly snapshots;
+
+  constructor(
+    private readonly api: Api,
+    private readonly journals: Journals,
+    private readonly repairs: Repairs,
+  ) {
+    this.nodes = sharedList(this.api, node);
+    this.volumes = sharedList(this.api, volume);
+    this.snapshots = sharedList(this.api, snapshot, { labelSelector: MIGRATION });
+  }
+
+  /** Reads until the journal is the same before and after, so that all parts are of its phase. */
+  async stateOf(known: Migration, pods: PodHold): Promise<State> {
+    const subject = subjectOf(known);
+    const name = this.journals.nameFor(subject);
+    for (let journal = await this.journals.read(subject); ;) {
+      const migration = journal ?? known;
+      const [moves, snapshots] = await Promise.all([
+        Promise.all(migration.moves.map((move) => this.stateOfMove(move, migration))),
+        this.snapshotsOf(migration, name),
+      ]);
+      // Last, so that what was read before is known to have happened under this hold.
+      const hold = await pods.observe(
+        this.holdOf(migration, name),
+        migration.moves.map(claimForOldDisk)[0] ?? {},
+      );
+      const isTaking = migration.phase === "copying" && !snapshots.some(({ content }) => content);
+      const lacksSnapshotClass =
+        isTaking &&
+        !(await this.api.find(named(SNAPSHOT_CLASSES, migration.snapshotClass), snapshotClass));
+      const after = await this.journals.read(subject);
+      if (after?.resourceVersion === journal?.resourceVersion)
+        return { name, journal, migration, moves, hold, snapshots, lacksSnapshotClass };
+      journal = after;
+    }
+  }
+
+  private holdOf(migration: Migration, name: string): Hold {
+    const { namespace, workload, ready, moves, phase } = migration;
+    const claims = claimsIn(migration);
+    const way = phase === "stopping" ? " --rollback" : "";
+    return {
+      name,
+      namespace,
+      claims,
+      volumes: moves.flatMap(({ volume, copy }) => (copy ? [volume, copy] : [volume])),
+      workload,
+      ready,
+      resume: `pv-zone-fix migrate${way} --apply -n ${namespace} pvc/${claims[0]}${this.journals.flag}`,
+    };
+  }
+
+  private async stateOfMove(
+    move: Move,
+    { namespace, phase, wentBack }: Migration,
+  ): Promise<MoveState> {
+    const [found, old] = await Promise.all([
+      this.claim(namespace, move.claim.metadata.name),
+      this.volume(move.volume),
+    ]);
+    const own = roleOf(move, found) === "copy" ? found : undefined;
+    const copyName = own ? (own.spec.volumeName ?? provisionedFor(own)) : move.copy;
+    const [copy, wrapper] = await Promise.all([
+      this.volume(copyName),
+      old?.spec.azureDisk && this.wrapperOf(move, namespace),
+    ]);
+    const state = { move, claim: found, old, copy, wrapper };
+    if (phase === "switching" || phase === "reverting")
+      return {
+        ...state,
+        isMerging: !!copyName && !!(await this.repairs.read(copyName)),
+        ...(await this.restoreOf(state, namespace)),
+      };
+    return { ...state, sharedWith: await this.twinOf(wentBack ? copy : old, phase) };
+  }
+
+  private async restoreOf(
+    { move, claim }: MoveState,
+    namespace: string,
+  ): Promise<Partial<MoveState>> {
+    if (claim?.spec.volumeName) return {};
+    if (!claim) return { node: nodeIn(move.zones, await this.nodes(NODES)) };
+    const fieldSelector = `involvedObject.uid=${claim.metadata.uid},reason=ProvisioningFailed`;
+    const [events, nodes] = await Promise.all([
+      this.api.list(inNamespace(namespace, "events"), event, { fieldSelector }),
+      claim.metadata.annotations?.[SELECTED_NODE] ? [] : this.nodes(NODES),
+    ]);
+    return { restoreError: events.at(-1)?.message, node: nodeIn(move.zones, nodes) };
+  }
+
+  private async twinOf(spare: Volume | undefined, phase: Phase): Promise<string | undefined> {
+    if (!spare || !["migrated", "rolled-back", "cleaning"].includes(phase)) return undefined;
+    return twinIn(await this.volumes(VOLUMES), spare);
+  }
+
+  private async wrapperOf(move: Move, namespace: string): Promise<MoveState["wrapper"]> {
+    const name = wrapperName(move);
+    return { claim: await this.claim(namespace, name), volume: await this.volume(name) };
+  }
+
+  private async snapshotsOf({ namespace, phase }: Migration, name: string): Promise<Snapshot[]> {
+    if (phase === "switching" || phase === "starting") return [];
+    const own = (await this.snapshots(snapshotsPath(namespace))).filter(
+      (each) => migrationOf(each) === name,
+    );
+    return Promise.all(
+      own.map(async (each) => ({
+        ...each,
+        // The controller's name for it, which the snapshot's status shows only later.
+        content: await this.api.find(
+          named(
+            CONTENTS,
+            each.status.boundVolumeSnapshotContentName ?? `snapcontent-${each.metadata.uid}`,
+          ),
+          content,
+        ),
+      })),
+    );
+  }
+
+  private claim(namespace: string, name: string): Promise<Claim | undefined> {
+    return this.api.find(claimPath(namespace, name), claim);
+  }
+
+  private async volume(name?: string): Promise<Volume | undefined> {
+    return name ? this.api.find(named(VOLUMES, name), volume) : undefined;
+  }
+}
+
+/** Another volume that names the same disk. Azure's IDs ignore case. */
+export const twinIn = (volumes: Volume[], one: Volume): string | undefined =>
+  volumes.find(
+    (other) =>
+      other.metadata.name !== one.metadata.name &&
+      diskOf(other)?.toLowerCase() === diskOf(one)?.toLowerCase(),
+  )?.metadata.name;

@@ -1,0 +1,95 @@
+import type { Workloads } from "../cluster/workloads";
+import type { Ending, Task } from "../operation/batch";
+import { evictionRefusal } from "../operation/hold/refusals";
+import { subjectOf } from "./journal";
+import { Migrator, type Run } from "./migrator";
+import { whatToChange, whatWillBeDown } from "./notes";
+import { intentionOf, outcomeOf } from "./outcome";
+import type { Unit } from "./plan";
+import { rehearsalRefusal } from "./rehearsal";
+import { rowsOf, type Row } from "./report";
+import type { Goal } from "./step";
+
+export interface Orders {
+  goal: Goal;
+  apply?: boolean;
+  to?: string;
+  allowOperator?: boolean;
+  allowUnused?: boolean;
+  /** Whether the caller has the rights for dry runs. */
+  mayRehearse: boolean;
+}
+
+/** A workload's units share a lane, so that one replica at a time is down. */
+export function taskFor(unit: Unit, workloads: Workloads, run: Run, orders: Orders): Task<Row[]> {
+  const { migration } = unit;
+  const { goal, apply } = orders;
+  const subject = subjectOf(migration);
+
+  async function work(interruption: AbortSignal): Promise<Ending<Row[]>> {
+    const refusal = await refusalOf(unit, workloads, run, orders);
+    if (refusal) return { outcome: rowsOf(migration, "refused", refusal) };
+    const migrator = new Migrator(run, migration, orders, interruption);
+    const step = apply ? await migrator.apply() : await migrator.plan();
+    const rows =
+      step.kind === "end" || !migrator.state
+        ? outcomeOf(goal, step.kind === "end" ? step : { kind: "end", how: "gone" }, migrator)
+        : intentionOf(goal, migrator.state);
+    const outcome = rows.map((row) => ({ ...row, notes: notesFor(row) }));
+    if (goal === "cleanup" || !rows.some(({ result }) => result === "failed")) return { outcome };
+    // Whatever left a claim without its volume would probably do the same to every further one.
+    const isStranded = ["switching", "reverting"].includes(migrator.migration.phase);
+    return {
+      outcome,
+      stopsLane: `${subject} failed`,
+      stopsAll: isStranded ? `${subject} was left without its disk` : undefined,
+    };
+  }
+
+  function notesFor({ name, result }: Row): string[] | undefined {
+    const move = migration.moves.find(({ claim }) => claim.metadata.name === name);
+    if (!move || goal === "cleanup" || !["planned", "migrated"].includes(result)) return undefined;
+    const down = result === "planned" ? whatWillBeDown(migration, workloads) : [];
+    if (goal === "rollback")
+      return [...down, "Afterwards, undo what you changed in git or Helm for the new class."];
+    const losses = (unit.losses?.get(name) ?? []).map(
+      (loss) => `Warning for ${migration.namespace}/${name}: ${loss}`,
+    );
+    return [...down, ...losses, ...whatToChange(move, migration, workloads, run.flags)];
+  }
+
+  return {
+    lane:
+      goal === "cleanup" || !migration.workload
+        ? subject
+        : `${migration.namespace}/${migration.workload}`,
+    run: work,
+    notStarted: (reason) => rowsOf(migration, "failed", reason),
+  };
+}
+
+async function refusalOf(
+  { migration, isNew }: Unit,
+  workloads: Workloads,
+  run: Run,
+  orders: Orders,
+): Promise<string | undefined> {
+  const { phase, moves, wasUsed } = migration;
+  if (isNew)
+    return orders.mayRehearse ? rehearsalRefusal(run.holds.api, migration, run.flags) : undefined;
+  if (orders.goal === "migrate") return earlierRefusal(migration, orders.to);
+  if (orders.goal === "cleanup" || !wasUsed || (phase !== "migrated" && phase !== "starting"))
+    return undefined;
+  return evictionRefusal(
+    moves.map(({ claim }) => claim),
+    workloads,
+    orders.allowOperator,
+  );
+}
+
+function earlierRefusal({ phase, moves }: Unit["migration"], to?: string): string | undefined {
+  if (phase === "rolled-back" || phase === "cleaning")
+    return "an earlier migration has left a disk and a snapshot. Run --cleanup first";
+  if (!to || moves.some((move) => move.to === to)) return undefined;
+  return `its migration to ${moves[0]?.to} comes first. Finish that and run --cleanup, or use --rollback`;
+}
