@@ -1,13 +1,21 @@
 import { stringify } from "yaml";
-import { readDisks, type Disk } from "./disks";
-import { claimOf, clustersOf, planAdoption, type Choices } from "./plan";
 import { forEachFile } from "../files/inputs";
-import { EXIT, printableLines, printJson, say, type ExitCode, type Format } from "../output";
+import { EXIT, printableLines, printJson, say, type ExitCode } from "../output";
+import type { Format } from "../result";
+import { APPLY } from "./apply";
+import { joinInputs, readInputs, type Inputs } from "./inputs";
+import { manifestsOf } from "./manifests";
+import type { Choices } from "./offer";
+import { planAdoption } from "./plan";
+import { reportOn } from "./report";
 
-/** kubectl reads YAML 1.1, in which a namespace called `no` or `0123` is no text unless quoted. */
+/** kubectl reads YAML 1.1, in which a namespace or a label called `no` or `0123` is no text unless quoted. */
 const QUOTED = {
+  version: "1.1",
   defaultStringType: "QUOTE_DOUBLE",
   defaultKeyType: "PLAIN",
+  doubleQuotedAsJSON: true,
+  aliasDuplicateObjects: false,
   lineWidth: 0,
 } as const;
 
@@ -15,30 +23,22 @@ export async function adopt(
   paths: string[],
   options: Choices & { output: Format },
 ): Promise<ExitCode> {
-  const perFile: Disk[][] = [];
-  const errors = await forEachFile(paths, (_file, { text }) => void perFile.push(readDisks(text)));
+  const files: Inputs[] = [];
+  const errors = await forEachFile(paths, (_file, { text }) => void files.push(readInputs(text)));
   // The file that could not be read may hold a second disk for one of the claims.
   if (errors.length > 0) return EXIT.failed;
 
-  const { adopted, skipped } = planAdoption(perFile.flat(), options);
-  const volumes = adopted.map(({ volume }) => volume);
+  const inputs = joinInputs(files);
+  const plan = planAdoption(inputs, options);
+  const { namespaces, volumes, claims } = manifestsOf(plan.adopted, inputs.namespaces);
   if (options.output === "json") {
-    printJson({
-      volumes,
-      skipped: skipped.map(({ disk, reason }) => ({ disk: disk.name, reason })),
-    });
+    const { skipped, withoutDisk } = plan;
+    printJson({ namespaces, volumes, claims, skipped, withoutDisk });
   } else {
-    const documents = volumes.map((volume) => stringify(volume, QUOTED));
-    process.stdout.write(printableLines(documents.join("---\n")));
+    const heading = claims.length > 0 ? `# kubectl ${APPLY} FILE\n` : "";
+    const documents = [...namespaces, ...volumes, ...claims].map((one) => stringify(one, QUOTED));
+    process.stdout.write(printableLines(heading + documents.join("---\n")));
   }
-
-  for (const { disk, reason } of skipped) say(`Skipped ${disk.name}: ${reason}.`);
-  const clusters = clustersOf(adopted.map(({ disk }) => disk));
-  if (clusters.length > 1) {
-    say(`warning: these disks come from ${clusters.join(" and ")}. Choose with --from-cluster.`);
-  }
-  const advice = volumes.length > 0 ? " Apply the volumes before you create their claims." : "";
-  say(`${volumes.length} of ${volumes.length + skipped.length} disks have a volume.${advice}`);
-  const isMissed = skipped.some(({ disk }) => options.disk || claimOf(disk));
-  return isMissed ? EXIT.found : EXIT.clean;
+  for (const line of reportOn(plan)) say(line);
+  return plan.isComplete ? EXIT.clean : EXIT.found;
 }

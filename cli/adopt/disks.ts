@@ -1,9 +1,8 @@
 import { z } from "zod";
-import { field, isObject, messageOf } from "../../core";
+import { field, isObject } from "../../core";
 import { CLASS_TAG, CLUSTER_TAG } from "../../core/disk-tags";
-import { readDocuments } from "../files/documents";
+import { isZoneRedundant } from "../cluster/azure-disk";
 
-const REMEDY = "Use the whole output of az disk list --resource-group GROUP -o json";
 const DISK_ID =
   /^\/subscriptions\/[^/]+\/resourceGroups\/[^/]+\/providers\/Microsoft\.Compute\/disks\/[^/]+$/i;
 
@@ -19,10 +18,11 @@ const listedDisk = z.object({
   // Older releases of az spell it so.
   diskSizeGb: size,
   diskSizeBytes: size,
-  diskState: z.string().nullish(),
+  diskState: z.string(),
   provisioningState: z.string().nullish(),
   managedBy: z.string().nullish(),
   maxShares: z.coerce.number().nullish(),
+  creationData: z.unknown().optional(),
   timeCreated: z.string().nullish(),
   tags: z.record(z.string(), z.unknown()).nullish(),
 });
@@ -38,50 +38,37 @@ export interface Disk {
   provisioningState: string;
   /** The VM's name. */
   attachedTo?: string;
-  isShared: boolean;
+  /** How many VMs can attach it at once. */
+  maxShares: number;
   created?: string;
   /** From the tags, and so anybody's text. */
   tagged: Partial<Record<"namespace" | "claim" | "volume" | "storageClass" | "cluster", string>>;
 }
 
-/** The disks in the output of `az disk list` or `az disk show`, as JSON or YAML. */
-export function readDisks(text: string): Disk[] {
-  // az prints its warnings first, and `2>&1` saves them too.
-  const listing = text.replace(/^(?:\s*WARNING: .*)+/, "");
-  if (listing.trim() === "") throw new Error(`it is empty, so az may have failed. ${REMEDY}`);
-  return documentsOf(listing).flatMap(itemsOf).map(parseDisk);
-}
-
-function documentsOf(listing: string): unknown[] {
-  try {
-    return readDocuments(listing).filter((document) => document !== null && document !== undefined);
-  } catch (cause) {
-    const [problem] = messageOf(cause).split(". ");
-    throw new Error(`${problem}. ${REMEDY}`, { cause });
-  }
-}
-
-function itemsOf(document: unknown): unknown[] {
-  if (field(document, "nextLink")) throw new Error(`it is one page of a longer list. ${REMEDY}`);
-  // Azure's REST API and PowerShell's ConvertTo-Json wrap a list in `value`.
-  const list = field(document, "value") ?? document;
-  return Array.isArray(list) ? list : [list];
-}
-
-function parseDisk(item: unknown, index: number): Disk {
+/** One item of what `az disk list` or `az disk show` prints. */
+export function parseDisk(item: unknown, index: number): Disk {
   const properties = field(item, "properties");
   const flat = isObject(item) && isObject(properties) ? { ...properties, ...item } : item;
   const refuse = (name: string): Error =>
-    new Error(`item ${index + 1} is not a managed disk: it has no valid ${name}. ${REMEDY}`);
+    new Error(`item ${index + 1} is not a managed disk: it has no valid ${name}`);
 
   const { data: listed, error } = listedDisk.safeParse(flat);
   if (!listed) throw refuse(error.issues[0]?.path.join(".") || "id");
   const gibibytes = gibibytesOf(listed);
   if (!gibibytes) throw refuse("diskSizeGB");
+  const trimmed = trimmedFrom(listed);
+  if (trimmed) throw refuse(trimmed);
   return describe(listed, gibibytes);
 }
 
 type Listed = z.output<typeof listedDisk>;
+
+/** az leaves out a field that has no value. But in a list that --query has trimmed, it may have one. */
+function trimmedFrom(disk: Listed): string | undefined {
+  if (disk.creationData || disk.timeCreated || disk.provisioningState) return undefined;
+  if (disk.tags === undefined) return "tags";
+  return disk.zones === undefined && !isZoneRedundant(disk.sku.name) ? "zones" : undefined;
+}
 
 const gibibytesOf = (disk: Listed): number =>
   disk.diskSizeGB ?? disk.diskSizeGb ?? Math.floor((disk.diskSizeBytes ?? 0) / 2 ** 30);
@@ -94,10 +81,10 @@ function describe(disk: Listed, gibibytes: number): Disk {
     sku: disk.sku.name,
     zone: disk.zones?.[0],
     gibibytes,
-    state: disk.diskState ?? "Unattached",
+    state: disk.diskState,
     provisioningState: disk.provisioningState ?? "Succeeded",
     attachedTo: disk.managedBy?.split("/").at(-1) || undefined,
-    isShared: Number(disk.maxShares) > 1,
+    maxShares: disk.maxShares || 1,
     created: disk.timeCreated ?? undefined,
     tagged: readTags(disk.tags ?? {}),
   };

@@ -3,11 +3,22 @@ import type { AddCommand, Finish } from "../add-command";
 import { repeated } from "../arguments";
 
 export function addAdopt(command: AddCommand, finish: Finish): void {
-  command("adopt", "print volumes that give existing Azure disks back to their claims", [
-    "disks.json > volumes.yaml",
-    "--disk pvc-0a1b2c3d --storage-class premium-zrs disks.json",
-  ])
-    .argument("<file...>", "the output of az disk list -o json, or - for standard input")
+  command(
+    "adopt",
+    "print volumes and claims that give existing Azure disks back to their workloads",
+    [
+      "saved.yaml disks.json > restore.yaml",
+      "--claims disks.json > restore.yaml",
+      "--claims --prefer pvc-0a1b2c3d -n shop disks.json",
+    ],
+  )
+    .argument(
+      "<file...>",
+      "a saved kubectl get ns,pv,pvc -A -o yaml, the output of az disk list -o json, or both; - for standard input",
+    )
+    .option("--claims", "also print a claim for each disk that only the disk list shows")
+    .option("-n, --namespace <name>", "only the disks of that namespace's claims")
+    .option("--prefer <disk>", "of a claim's disks, take this one; can be repeated", repeated)
     .option("--disk <name>", "only this disk, by name or ID; can be repeated", repeated)
     .option("--from-cluster <name>", "only the disks that are tagged with this cluster")
     .option("--storage-class <name>", "the class of disks whose tags name none")

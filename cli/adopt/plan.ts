@@ -1,142 +1,145 @@
-import { CLASS_TAG } from "../../core/disk-tags";
-import type { Disk } from "./disks";
-import { volumeFor, type Names, type Usage } from "./volume";
+import { AZURE_DISK_DRIVER } from "../../core";
+import { diskIdOf, nameOf } from "../cluster/azure-disk";
+import { candidatesIn, claimOf, isAmong, select, type Candidate } from "./candidates";
+import { choose, describe, type Contest } from "./choose";
+import { SAVE, type Inputs } from "./inputs";
+import { offerFor, type Choices, type Context } from "./offer";
+import { isName } from "./problems";
+import { claimFor } from "./restore";
+import type { Claim, Volume } from "./saved";
 
-export interface Choices extends Usage {
-  /** Names or IDs. */
-  disk?: string[];
-  fromCluster?: string;
-  storageClass?: string;
+export interface Adoption {
+  candidate: Candidate;
+  volume: Volume;
+  /** Unless only volumes were asked for. */
+  claim?: Claim;
+  savedClaim?: Claim;
+  warning?: string;
 }
 
 export interface Plan {
-  adopted: { disk: Disk; volume: object }[];
-  skipped: { disk: Disk; reason: string }[];
+  context: Context;
+  adopted: Adoption[];
+  skipped: { disk: string; reason: string }[];
+  /** The claims that would get an empty disk in place of their own. */
+  withoutDisk: string[];
+  /** Saved claims that had a volume of another kind. */
+  notDisks: string[];
+  /** Whether the plan has all that the claims need, and all that the flags named. */
+  isComplete: boolean;
 }
 
-const LABEL = "[a-z0-9](?:[-a-z0-9]*[a-z0-9])?";
-const isNamespace = (text: string): boolean => text.length <= 63 && RegExp(`^${LABEL}$`).test(text);
-const isName = (text: string): boolean =>
-  text.length <= 253 && RegExp(`^${LABEL}(?:\\.${LABEL})*$`).test(text);
-
-export const claimOf = ({ tagged: { namespace, claim } }: Disk): string | undefined =>
-  namespace || claim ? `${namespace ?? ""}/${claim ?? ""}` : undefined;
-
-/** Gives each chosen disk a volume, or the reason why that would be a guess. */
-export function planAdoption(listed: Disk[], choices: Choices): Plan {
+/** Gives each claim its disk, or the reason why that would be a guess. */
+export function planAdoption(inputs: Inputs, choices: Choices): Plan {
   if (choices.storageClass !== undefined && !isName(choices.storageClass)) {
     throw new Error("--storage-class takes the name of a storage class, such as premium-zrs");
   }
-  const disks = choose(withoutRepeats(listed), choices);
-  const byClaim = Map.groupBy(disks, claimOf);
-  const byVolume = Map.groupBy(disks.filter(claimOf), volumeNameOf);
-  const plan: Plan = { adopted: [], skipped: [] };
-  for (const disk of disks) {
-    const names = namesOf(disk, choices);
-    const reason =
-      tagProblem(disk, names) ??
-      stateProblem(disk) ??
-      rivalry(`the claim ${claimOf(disk)}`, byClaim.get(claimOf(disk))) ??
-      rivalry(`the volume ${names.volume}`, byVolume.get(names.volume)) ??
-      missingChoice(disk, names, choices);
-    if (reason) plan.skipped.push({ disk, reason });
-    else plan.adopted.push({ disk, volume: volumeFor(disk, names, choices) });
+  const candidates = select(candidatesIn(inputs), choices);
+  const context = {
+    choices,
+    hasList: inputs.disks !== undefined,
+    hasSave: inputs.volumes.length + inputs.claims.length > 0,
+  };
+  const contests = contestsIn(inputs, candidates, choices);
+  if (choices.namespace && contests.length === 0) {
+    throw new Error(`no disk or claim is of the namespace ${choices.namespace}. Check its name`);
   }
-  return plan;
+  const outcomes = withoutClashes(contests.map((contest) => settle(contest, context)));
+  const unowned = candidates.filter(({ claim }) => !claim);
+  const withoutDisk = outcomes.filter(({ isMissed }) => isMissed).map(({ claim }) => claim);
+  return {
+    context,
+    adopted: outcomes.flatMap(({ adoption }) => adoption ?? []),
+    skipped: [
+      ...unowned.map(({ name, saved }) => ({
+        disk: name,
+        reason: saved ? "its saved volume has no claim" : "its tags name no claim",
+      })),
+      ...outcomes.flatMap(({ skipped }) => skipped),
+    ],
+    withoutDisk,
+    notDisks: contests.filter(({ hasOtherKind }) => hasOtherKind).map(({ claim }) => claim),
+    isComplete: withoutDisk.length === 0 && !unowned.some((one) => isAmong(choices.disk, one)),
+  };
 }
 
-/** Of two listings of one disk, either may be the newer. So one that shows it in use counts. */
-function withoutRepeats(disks: Disk[]): Disk[] {
-  const listings = Map.groupBy(disks, ({ id }) => id.toLowerCase()).values();
-  return [...listings].flatMap((same) => same.find(stateProblem) ?? same.slice(-1));
-}
-
-function choose(disks: Disk[], { disk: wanted = [], fromCluster }: Choices): Disk[] {
-  const same = (one: string, other = ""): boolean => one.toLowerCase() === other.toLowerCase();
-  const isCalled = (disk: Disk, name: string): boolean =>
-    same(name, disk.name) || same(name, disk.id);
-
-  const ofCluster = disks.filter(
-    ({ tagged }) => fromCluster === undefined || same(fromCluster, tagged.cluster),
+/** Each claim that has a disk among the candidates, or had a volume when it was saved. */
+function contestsIn(inputs: Inputs, candidates: Candidate[], choices: Choices): Contest[] {
+  const byClaim = Map.groupBy(candidates, claimOf);
+  const volumes = new Map(inputs.volumes.map((volume) => [volume.metadata.name, volume]));
+  const claims = new Map(inputs.claims.map((claim) => [nameOf(claim.metadata), claim]));
+  const { disk, namespace } = choices;
+  const bound = (disk ? [] : inputs.claims).filter(
+    ({ metadata, spec }) => spec.volumeName && (!namespace || metadata.namespace === namespace),
   );
-  if (ofCluster.length === 0 && fromCluster !== undefined) {
-    const known = clustersOf(disks).join(", ") || "none";
-    throw new Error(`no disk is tagged with the cluster ${fromCluster}. The tags name: ${known}`);
-  }
-  const absent = wanted.find((name) => !ofCluster.some((disk) => isCalled(disk, name)));
-  if (absent !== undefined) {
-    throw new Error(`the list has no disk ${absent}. Give --disk a disk's name or its ID`);
-  }
-  return ofCluster.filter(
-    (disk) => wanted.length === 0 || wanted.some((name) => isCalled(disk, name)),
-  );
-}
-
-export const clustersOf = (disks: Disk[]): string[] => [
-  ...new Set(disks.flatMap(({ tagged }) => tagged.cluster ?? [])),
-];
-
-const volumeNameOf = ({ tagged, name }: Disk): string =>
-  tagged.volume ?? name.toLowerCase().replaceAll("_", "-");
-
-function namesOf(disk: Disk, choices: Choices): Names {
-  const { namespace = "", claim = "", storageClass = choices.storageClass ?? "" } = disk.tagged;
-  return { volume: volumeNameOf(disk), namespace, claim, storageClass };
-}
-
-function tagProblem(disk: Disk, names: Names): string | undefined {
-  if (!claimOf(disk)) return "its tags name no claim";
-  const checks: [what: string, value: string, isValid: boolean][] = [
-    ["namespace", names.namespace, isNamespace(names.namespace)],
-    ["claim", names.claim, isName(names.claim)],
-    ["volume", names.volume, isName(names.volume)],
-    ["storage class", names.storageClass, !names.storageClass || isName(names.storageClass)],
-  ];
-  const [what, value] = checks.find(([, , isValid]) => !isValid) ?? [];
-  return (
-    what &&
-    `its tags name the ${what} ${JSON.stringify(value)}, which is no valid name in Kubernetes. ` +
-      "Correct the tag in Azure, and list the disks again"
-  );
-}
-
-function stateProblem({ attachedTo, state, provisioningState }: Disk): string | undefined {
-  if (attachedTo || /^(Attached|Reserved|Frozen)$/i.test(state)) {
-    return (
-      `it is attached to ${attachedTo ? `the VM ${attachedTo}` : "a VM"}, and the driver would ` +
-      "take it away. Stop what uses it, wait until it is detached, and list the disks again"
-    );
-  }
-  const isIdle = /^Unattached$/i.test(state);
-  if (isIdle && /^Succeeded$/i.test(provisioningState)) return undefined;
-  return (
-    `its state is ${isIdle ? provisioningState : state}, in which it cannot be attached. ` +
-    "List the disks again once that has ended"
-  );
-}
-
-function rivalry(what: string, rivals: Disk[] = []): string | undefined {
-  if (rivals.length < 2) return undefined;
-  const shown = rivals.slice(0, 10);
-  const namesDiffer = new Set(shown.map(({ name }) => name.toLowerCase())).size === shown.length;
-  const described = shown.map(({ id, name, gibibytes, created, tagged, attachedTo }) => {
-    const facts = [
-      `${gibibytes} GiB`,
-      created && `created ${created}`,
-      tagged.cluster && `cluster ${tagged.cluster}`,
-      attachedTo && "attached",
-    ];
-    return `${namesDiffer ? name : id} (${facts.filter(Boolean).join(", ")})`;
+  const names = new Set([...byClaim.keys(), ...bound.map(({ metadata }) => nameOf(metadata))]);
+  return [...names].flatMap((claim) => {
+    if (!claim) return [];
+    const saved = claims.get(claim);
+    const named = saved?.spec.volumeName;
+    const hasOtherKind = !!named && !mayBeOfDisk(saved, volumes.get(named));
+    return { claim, saved, candidates: byClaim.get(claim) ?? [], hasOtherKind };
   });
-  return `${rivals.length} disks were made for ${what}: ${described.join(", ")}. Choose one with --disk`;
 }
 
-function missingChoice(disk: Disk, names: Names, choices: Choices): string | undefined {
-  if (!names.storageClass) {
-    return `it has no tag ${CLASS_TAG}, so its storage class is unknown. Give its claim's class with --storage-class`;
+function mayBeOfDisk({ metadata }: Claim, volume?: Volume): boolean {
+  if (volume) return diskIdOf(volume.spec) !== undefined;
+  const provisioner = metadata.annotations?.["volume.kubernetes.io/storage-provisioner"];
+  return [undefined, AZURE_DISK_DRIVER, "kubernetes.io/azure-disk"].includes(provisioner);
+}
+
+interface Outcome {
+  claim: string;
+  adoption?: Adoption;
+  skipped: Plan["skipped"];
+  isMissed: boolean;
+}
+
+function settle(contest: Contest, context: Context): Outcome {
+  const { claim, saved, candidates } = contest;
+  const { chosen, reason, isUnneeded } = choose(contest, context.choices.prefer);
+  const others = candidates.filter((other) => other !== chosen);
+  const skipped = others.map(({ name }) => ({ disk: name, reason }));
+  if (!chosen?.claim) {
+    const lost = candidates.length === 0 && !isUnneeded ? [lostVolumeOf(contest)] : [];
+    return { claim, skipped: [...skipped, ...lost], isMissed: !isUnneeded };
   }
-  if (disk.isShared && !choices.accessMode) {
-    return "it is a shared disk, and does not record how its claim used it. Take it alone with --disk, and give --access-mode and --volume-mode";
+  const offer = offerFor(chosen, { name: chosen.claim, saved }, context);
+  if ("problem" in offer) {
+    return {
+      claim,
+      skipped: [{ disk: chosen.name, reason: offer.problem }, ...skipped],
+      isMissed: true,
+    };
   }
-  return undefined;
+  const wantsClaim = context.hasSave || context.choices.claims;
+  const adoption = {
+    ...offer,
+    candidate: chosen,
+    claim: wantsClaim ? claimFor(offer.volume, chosen.claim, saved) : undefined,
+    savedClaim: saved,
+  };
+  return { claim, adoption, skipped, isMissed: false };
+}
+
+const lostVolumeOf = ({ claim, saved }: Contest): Plan["skipped"][number] => ({
+  disk: saved?.spec.volumeName ?? "",
+  reason: `the files have no such volume for the claim ${claim}. Give the whole output of ${SAVE}, and the disk list`,
+});
+
+/** A disk's tags are copied with it, so two disks may name one volume. */
+function withoutClashes(outcomes: Outcome[]): Outcome[] {
+  const chosen = outcomes.flatMap(({ adoption }) => adoption?.candidate ?? []);
+  const byVolume = Map.groupBy(chosen, ({ volumeName }) => volumeName);
+  return outcomes.map((outcome) => {
+    const own = outcome.adoption?.candidate;
+    const rivals = byVolume.get(own?.volumeName ?? "") ?? [];
+    if (!own || rivals.length < 2) return outcome;
+    const reason = `${rivals.length} disks were made for the volume ${own.volumeName}: ${describe(rivals)}. Choose one with --disk`;
+    return {
+      claim: outcome.claim,
+      skipped: [{ disk: own.name, reason }, ...outcome.skipped],
+      isMissed: true,
+    };
+  });
 }

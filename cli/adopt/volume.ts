@@ -1,10 +1,14 @@
+// The volume of a disk of which only the disk list tells.
 import { AZURE_DISK_DRIVER } from "../../core";
 import { DRIVER_ZONE_LABEL } from "../../core/labels";
+import { isZoneRedundant, PROVISIONED_BY } from "../cluster/azure-disk";
+import { isV2OrUltra } from "../migrate/disk-traits";
 import type { Disk } from "./disks";
+import type { Volume } from "./saved";
 
 /** What a claim asked for, and its disk does not record. */
 export interface Usage {
-  accessMode?: string;
+  accessModes?: string[];
   volumeMode?: string;
   fsType?: string;
 }
@@ -13,22 +17,18 @@ export interface Names {
   volume: string;
   namespace: string;
   claim: string;
-  storageClass: string;
+  storageClass?: string;
 }
 
 /** A volume that only the named claim can bind, and whose deletion leaves the disk. */
-export function volumeFor(disk: Disk, names: Names, usage: Usage): object {
+export function volumeFor(disk: Disk, names: Names, usage: Usage): Volume {
   const zones = { key: DRIVER_ZONE_LABEL, operator: "In", values: zonesOf(disk) };
+  const isShared = disk.maxShares > 1;
   return {
-    apiVersion: "v1",
-    kind: "PersistentVolume",
-    metadata: {
-      name: names.volume,
-      annotations: { "pv.kubernetes.io/provisioned-by": AZURE_DISK_DRIVER },
-    },
+    metadata: { name: names.volume, annotations: { [PROVISIONED_BY]: AZURE_DISK_DRIVER } },
     spec: {
       capacity: { storage: `${disk.gibibytes}Gi` },
-      accessModes: [usage.accessMode ?? "ReadWriteOnce"],
+      accessModes: usage.accessModes ?? ["ReadWriteOnce"],
       volumeMode: usage.volumeMode ?? "Filesystem",
       persistentVolumeReclaimPolicy: "Retain",
       storageClassName: names.storageClass,
@@ -40,7 +40,9 @@ export function volumeFor(disk: Disk, names: Names, usage: Usage): object {
         ...(usage.fsType && { fsType: usage.fsType }),
         volumeAttributes: {
           skuName: disk.sku,
-          ...(takesNoCache(disk) && { cachingMode: "None" }),
+          ...(isShared && { maxShares: String(disk.maxShares) }),
+          // Azure refuses to attach these with the driver's default, a read cache.
+          ...((isShared || isV2OrUltra(disk.sku)) && { cachingMode: "None" }),
         },
       },
       nodeAffinity: { required: { nodeSelectorTerms: [{ matchExpressions: [zones] }] } },
@@ -50,10 +52,6 @@ export function volumeFor(disk: Disk, names: Names, usage: Usage): object {
 
 /** The driver's own values, in one term. "" is its zone for a node outside the zones. */
 function zonesOf({ sku, region, zone }: Disk): string[] {
-  if (/_ZRS$/i.test(sku)) return [...[1, 2, 3, 4].map((number) => `${region}-${number}`), ""];
+  if (isZoneRedundant(sku)) return [...[1, 2, 3, 4].map((number) => `${region}-${number}`), ""];
   return [zone ? `${region}-${zone}` : ""];
 }
-
-/** Azure refuses to attach these with the driver's default, a read cache. */
-const takesNoCache = ({ sku, isShared }: Disk): boolean =>
-  isShared || /^(PremiumV2|UltraSSD)_/i.test(sku);

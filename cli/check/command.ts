@@ -1,7 +1,8 @@
 import { readDocuments } from "../files/documents";
 import { forEachManifest, type ManifestOptions } from "../files/manifests";
 import { volumesIn } from "../files/volumes";
-import { EXIT, printJson, printTable, say, type ExitCode, type Format } from "../output";
+import { EXIT, printTable, say, type ExitCode } from "../output";
+import { printResult, type Format } from "../result";
 
 export interface Verdict {
   name: string;
@@ -29,12 +30,10 @@ export async function check(
   });
   const volumes = perFile.flat();
 
-  if (options.output === "json") {
-    printJson({ volumes, errors });
-  } else {
+  printResult(options.output, { volumes, errors }, () => {
     const rows = volumes.map(({ name, verdict, reason, file }) => [name, verdict, reason, file]);
     printTable(["NAME", "VERDICT", "REASON", "FILE"], rows);
-  }
+  });
   if (errors.length > 0) return EXIT.failed;
   if (volumes.length === 0) say("No PersistentVolume found.");
   return volumes.some(({ verdict }) => verdict === "split") ? EXIT.found : EXIT.clean;

@@ -4,7 +4,8 @@ import { STDIN } from "../files/inputs";
 import { jsonDocuments } from "../files/json-stream";
 import { forEachManifest, type ManifestOptions } from "../files/manifests";
 import { rewrite } from "../files/rewrite";
-import { EXIT, printableLines, printJson, say, type ExitCode, type Format } from "../output";
+import { EXIT, printableLines, printJson, say, type ExitCode } from "../output";
+import type { Format } from "../result";
 import { verdictsOf, type Verdict } from "../check/command";
 
 export async function fix(

@@ -1,39 +1,14 @@
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { parseAllDocuments, stringify } from "yaml";
-import { readDisks } from "../../cli/adopt/disks";
-import { planAdoption } from "../../cli/adopt/plan";
+import { readInputs } from "../../cli/adopt/inputs";
 import { decode } from "../../core/encoding";
 import { decideMerge } from "../../core";
 import { CLASS_TAG, CLUSTER_TAG } from "../../core/disk-tags";
 import { diskVolume } from "../volumes/cases";
+import { adopt, CLAIM, disk, FILE, LISTING, NAMESPACE, OS_DISK, SAMPLE, VOLUME } from "./adoption";
 import { runCli } from "./run-cli";
 import { folderWith, SAVED_AS } from "./sample-files";
 
-const FILE = join(__dirname, "samples/disks.json");
-const LISTING = readFileSync(FILE, "utf8");
-const [SAMPLE, OS_DISK] = JSON.parse(LISTING);
-const [CLAIM, NAMESPACE, VOLUME] = ["pvc-name", "pvc-namespace", "pv-name"].map(
-  (name) => `kubernetes.io-created-for-${name}`,
-);
-
-const disk = (name, { tags, ...fields } = {}) => ({
-  ...SAMPLE,
-  name,
-  id: SAMPLE.id.replace(SAMPLE.name, name),
-  tags: { ...SAMPLE.tags, [VOLUME]: name, [CLAIM]: `claim-${name}`, ...tags },
-  ...fields,
-});
-
-function adopt(disks, choices = {}) {
-  const { adopted, skipped } = planAdoption(readDisks(JSON.stringify(disks)), choices);
-  return {
-    volumes: adopted.map(({ volume }) => volume),
-    names: adopted.map(({ volume }) => volume.metadata.name),
-    reasons: skipped.map(({ reason }) => reason),
-  };
-}
 const specOf = (fields, choices) => adopt([disk("a", fields)], choices).volumes[0].spec;
 
 describe("adopt", () => {
@@ -114,7 +89,7 @@ describe("adopt", () => {
       [spec.storageClassName, spec.accessModes, spec.volumeMode],
       ["other", ["ReadWriteMany"], "Block"],
     );
-    assert.equal(specOf({}, choices).storageClassName, "premium-zrs");
+    assert.equal(specOf({ maxShares: 2 }, choices).storageClassName, "premium-zrs");
     assert.equal(specOf({}, { fsType: "xfs" }).csi.fsType, "xfs");
   });
 
@@ -123,9 +98,114 @@ describe("adopt", () => {
     const disks = [old, disk("new", { tags: { [CLAIM]: "data" }, diskState: "Attached" })];
     const { names, reasons } = adopt(disks);
     assert.deepEqual(names, []);
-    assert.match(reasons[0], /shop\/data: old \(8 GiB, created 2026.*shop-dev\), new .*--disk/);
-    for (const choice of [{ disk: ["OLD"] }, { disk: [old.id] }, { fromCluster: "shop-dev" }]) {
+    assert.match(
+      reasons[0],
+      /shop\/data: old \(created 2026.*8 GiB.*shop-dev\), new .*--prefer.*--disk/,
+    );
+    for (const choice of [
+      { disk: ["OLD"] },
+      { disk: [old.id] },
+      { prefer: ["old"] },
+      { fromCluster: "shop-dev" },
+    ]) {
       assert.deepEqual(adopt(disks, choice).names, ["old"]);
+    }
+  });
+
+  it("gives a shared disk its maxShares, and no modes that the driver refuses", () => {
+    const many = { accessMode: "ReadWriteMany", volumeMode: "Block" };
+    assert.equal(specOf({ maxShares: 3 }, many).csi.volumeAttributes.maxShares, "3");
+    for (const [maxShares, choices, reason] of [
+      [3, { accessMode: "ReadWriteMany" }, /--volume-mode Block/],
+      [3, { accessMode: "ReadOnlyMany", volumeMode: "Filesystem" }, /--volume-mode Block/],
+      [1, many, /no shared disk/],
+    ]) {
+      const { names, reasons } = adopt([disk("a", { maxShares })], choices);
+      assert.deepEqual(names, []);
+      assert.match(reasons[0], reason);
+    }
+  });
+
+  it("takes the preferred disk of a claim, and every other claim's too", () => {
+    const disks = [
+      ...["old", "new"].map((name) => disk(name, { tags: { [CLAIM]: "data" } })),
+      disk("b"),
+    ];
+    const undecided = adopt(disks);
+    assert.deepEqual([undecided.names, undecided.isComplete], [["b"], false]);
+    assert.match(undecided.report, /do not deploy the workload of the claim shop\/data yet/);
+    const decided = adopt(disks, { prefer: ["new"] });
+    assert.deepEqual([decided.names, decided.isComplete], [["new", "b"], true]);
+    assert.doesNotMatch(decided.report, /do not deploy/);
+    assert.throws(
+      () => adopt(disks, { prefer: ["old", "new"] }),
+      /two disks of the claim shop\/data/,
+    );
+    const namesake = { ...disks[0], id: disks[0].id.replace("shop-disks", "other") };
+    assert.throws(() => adopt([...disks, namesake], { prefer: ["old"] }), /one of these IDs/);
+  });
+
+  it("reports a claim's disk that has no cluster's tag, and drops only other clusters' disks", () => {
+    const [untagged, foreign] = [undefined, "other"].map((cluster) => ({
+      tags: { [CLUSTER_TAG]: cluster },
+    }));
+    const disks = [disk("a"), disk("b", untagged), disk("c", foreign), OS_DISK];
+    const { names, reasons, withoutDisk } = adopt(disks, { fromCluster: "shop-prod" });
+    assert.deepEqual([names, withoutDisk, reasons.length], [["a"], ["shop/claim-b"], 1]);
+    assert.match(reasons[0], /no tag pv-zone-fix-cluster.*--prefer/);
+    assert.deepEqual(adopt(disks, { fromCluster: "shop-prod", prefer: ["b"] }).names, ["a", "b"]);
+  });
+
+  it("prints claims that are bound to the volumes if asked, and says what it assumed", () => {
+    const { namespaces, claims, report } = adopt([SAMPLE], { claims: true });
+    assert.deepEqual(namespaces, [
+      { apiVersion: "v1", kind: "Namespace", metadata: { name: "shop" } },
+    ]);
+    assert.deepEqual(claims, [
+      {
+        apiVersion: "v1",
+        kind: "PersistentVolumeClaim",
+        metadata: { name: "data-db-0", namespace: "shop" },
+        spec: {
+          accessModes: ["ReadWriteOnce"],
+          volumeMode: "Filesystem",
+          storageClassName: "premium-zrs",
+          resources: { requests: { storage: "8Gi" } },
+          volumeName: "pvc-0a1b2c3d",
+        },
+      },
+    ]);
+    assert.match(report, /Assumed for shop\/data-db-0: .*ReadWriteOnce, .*Filesystem, .*ext4/);
+    assert.doesNotMatch(adopt([SAMPLE], { claims: true, fsType: "xfs" }).report, /ext4/);
+    const volumesOnly = adopt([SAMPLE]);
+    assert.deepEqual([volumesOnly.namespaces, volumesOnly.claims], [[], []]);
+    assert.match(volumesOnly.report, /gets an empty disk. --claims/);
+  });
+
+  it("takes one namespace", () => {
+    const disks = [disk("a"), disk("b", { tags: { [NAMESPACE]: "blog" } }), OS_DISK];
+    assert.deepEqual(adopt(disks, { namespace: "blog" }), adopt([disks[1]]));
+    assert.throws(() => adopt(disks, { namespace: "typo" }), /namespace typo/);
+  });
+
+  it("refuses a list from which --query took what it needs", () => {
+    const { id, name, location, diskSizeGB, diskState, tags } = SAMPLE;
+    const least = {
+      id,
+      name,
+      location,
+      diskSizeGB,
+      diskState,
+      tags,
+      sku: { name: "Premium_LRS" },
+      zones: null,
+    };
+    assert.equal(adopt([least]).names.length, 1);
+    for (const lacking of ["diskState", "zones", "tags"]) {
+      assert.throws(
+        () => adopt([{ ...least, [lacking]: undefined }]),
+        RegExp(`no valid ${lacking}`),
+      );
     }
   });
 
@@ -142,6 +222,7 @@ describe("adopt", () => {
 
   it("refuses a choice that matches nothing", () => {
     assert.throws(() => adopt([SAMPLE], { disk: ["typo"] }), /no disk typo/);
+    assert.throws(() => adopt([SAMPLE], { prefer: ["typo"] }), /no claim has a disk typo/);
     assert.throws(() => adopt([SAMPLE], { fromCluster: "typo" }), /The tags name: shop-prod/);
     assert.throws(() => adopt([SAMPLE], { storageClass: "" }), /--storage-class takes/);
   });
@@ -166,7 +247,7 @@ describe("adopt", () => {
       `WARNING: an update is available\r\n${LISTING}`,
       LISTING.replace(CLASS_TAG, CLASS_TAG.toUpperCase()),
     ];
-    for (const form of forms) assert.deepEqual(readDisks(form), readDisks(LISTING));
+    for (const form of forms) assert.deepEqual(readInputs(form), readInputs(LISTING));
   });
 
   it("says which az command to use for anything else", () => {
@@ -177,9 +258,8 @@ describe("adopt", () => {
       LISTING.slice(0, 300),
       LISTING.replaceAll("/disks/", "/snapshots/"),
       JSON.stringify({ value: [SAMPLE], nextLink: "more" }),
-      JSON.stringify(diskVolume("a")),
     ]) {
-      assert.throws(() => readDisks(text), /^(?!.*kubectl).*az disk list/);
+      assert.throws(() => readInputs(text), /az disk list/);
     }
   });
 
@@ -188,7 +268,10 @@ describe("adopt", () => {
     const { code, stdout, stderr } = await runCli(["adopt", "-"], { input: JSON.stringify(disks) });
     const printed = parseAllDocuments(stdout, { version: "1.1" }).map((one) => one.toJS());
     assert.deepEqual([code, printed], [0, adopt(disks).volumes]);
-    assert.match(stderr, /Skipped jump_OsDisk_1: its tags name no claim.\n2 of 3 disks/);
+    assert.match(
+      stderr,
+      /^Skipped jump_OsDisk_1: its tags name no claim.\n(warning: .*\n)+2 of 3 disks/,
+    );
   });
 
   it("exits 1 for a claim's disk that it skipped, and prints nothing after a broken file", async () => {

@@ -1,0 +1,8 @@
+# The least rights for pv-zone-fix audit (docs/commands/audit.md).
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRole
+metadata: { name: pv-zone-fix-audit }
+rules:
+  - apiGroups: [""]
+    resources: [persistentvolumes, persistentvolumeclaims, nodes]
+    verbs: [list]

@@ -1,0 +1,165 @@
+import assert from "node:assert/strict";
+import { assess } from "../../cli/audit/assess";
+import { NEXT_STEPS } from "../../cli/audit/next-steps";
+import * as schemas from "../../cli/audit/objects";
+import { mergedTerms } from "../volumes/cases";
+import { runCli } from "./run-cli";
+import { folderWith } from "./sample-files";
+import { claim, listOf, MIGRATING, NODE, SAVED_FILE, volume } from "./saved-objects";
+
+const inZones = (...zones) => ({
+  nodeAffinity: { required: { nodeSelectorTerms: mergedTerms(zones) } },
+});
+const withSku = (volumeAttributes) => ({ csi: { volumeAttributes } });
+/** Without `fields` it has no risk. */
+const disk = (fields, name = "a") =>
+  volume(name, "data", { ...inZones("eastus2-1", "eastus2-2"), ...fields });
+const LRS = { ...withSku({ skuName: "Premium_LRS" }), ...inZones("eastus2-2") };
+const STATIC = { ...withSku({}), metadata: { annotations: {} } };
+const OWN = claim("data", "a");
+const [RELEASED, RESERVED] = [{ phase: "Released" }, { phase: "Available" }];
+
+function disksOf(volumes, { claims = [OWN], nodes = [NODE] } = {}) {
+  return assess({
+    volumes: volumes.map((one) => schemas.volume.parse(one)),
+    claims: claims?.map((one) => schemas.claim.parse(one)),
+    nodes: nodes.map((one) => schemas.node.parse(one)),
+  }).disks;
+}
+
+const audit = (objects, ...flags) =>
+  runCli(["audit", "-f", "-", ...flags], { input: JSON.stringify(listOf(...objects)) });
+
+describe("audit", () => {
+  const joined = { ...NODE, metadata: { labels: { "kubernetes.azure.com/managed": "false" } } };
+  const elsewhere = { ...NODE, spec: { providerID: NODE.spec.providerID.replace("0000", "1111") } };
+  const cases = {
+    "a zone-redundant disk in a group of its own": [{}, []],
+    "a locally redundant disk": [LRS, ["zonal"]],
+    "a SKU under its other name": [withSku({ STORAGEACCOUNTTYPE: "standard_lrs" }), ["zonal"]],
+    "a provisioned disk that shows only its zone": [{ ...withSku({}), ...inZones("") }, ["zonal"]],
+    "a static volume without a SKU": [STATIC, ["unknown"]],
+    "the node resource group, in another case": [{ group: "MC_Shop" }, ["dies-with-cluster"]],
+    "that name in another subscription": [{ group: "mc_shop" }, [], { nodes: [elsewhere] }],
+    "the group of a machine that was joined by hand": [
+      { group: "mc_shop" },
+      [],
+      { nodes: [joined, elsewhere] },
+    ],
+    "no node": [{}, ["unknown"], { nodes: [] }],
+    "an ID without a group": [{ csi: { volumeHandle: "a" } }, ["unknown"]],
+    "one term for each zone": [{ nodeAffinity: volume("a").spec.nodeAffinity }, ["split"]],
+    "a Released volume": [RELEASED, ["unclaimed"], { claims: null }],
+    "a reserved volume without its claim": [RESERVED, ["unclaimed"], { claims: [] }],
+    "a reserved volume that was passed over": [
+      RESERVED,
+      ["unclaimed"],
+      { claims: [claim("data", "b")] },
+    ],
+    "a reserved volume, without the claims": [RESERVED, ["unknown"], { claims: null }],
+    "a claim that is Lost": [
+      RESERVED,
+      ["unclaimed"],
+      { claims: [claim("data", "a", { phase: "Lost" })] },
+    ],
+    "a claim of the same name and another UID": [
+      {},
+      ["unclaimed"],
+      { claims: [claim("data", "a", { metadata: { uid: "new" } })] },
+    ],
+    "a volume that waits for any claim": [{ ...RESERVED, claimRef: undefined }, []],
+    "several risks": [
+      { ...LRS, ...RELEASED, group: "mc_shop" },
+      ["zonal", "dies-with-cluster", "unclaimed"],
+    ],
+  };
+  for (const [what, [fields, risks, cluster]] of Object.entries(cases)) {
+    it(`finds ${risks.join(", ") || "no risk"} for ${what}`, () =>
+      assert.deepEqual(disksOf([disk(fields)], cluster)[0].risks, risks));
+  }
+
+  it("lists a disk once, and no other kind of volume", () => {
+    const share = disk({ csi: { driver: "file.csi.azure.com" } }, "share");
+    assert.equal(disksOf([disk(), disk(), share]).length, 1);
+  });
+
+  it("takes the disk that migrate keeps for no risk, but only once the claim has its copy", () => {
+    const old = disk({ ...LRS, ...RELEASED, group: "mc_shop", metadata: MIGRATING }, "old");
+    assert.deepEqual(
+      disksOf([old, disk({ metadata: MIGRATING })]).map(
+        ({ isKept, risks }) => `${isKept} ${risks}`,
+      ),
+      ["true ", "false "],
+    );
+    const unfinished = disksOf([old], { claims: [] });
+    assert.deepEqual(unfinished[0].risks, ["zonal", "dies-with-cluster", "unclaimed"]);
+    assert.match(NEXT_STEPS.unclaimed(unfinished, { flags: "" }).join(), /migrate --status/);
+  });
+
+  it("keeps a name as one word of its commands, and aims them at the same cluster", () => {
+    const disks = disksOf([disk(RELEASED, "a;b")], { claims: [claim("data", "$(c)")] });
+    const commands = NEXT_STEPS.unclaimed(disks, { flags: " --context x" }).filter((line) =>
+      line.startsWith(" "),
+    );
+    assert.equal(commands.length, 5);
+    assert.doesNotMatch(commands.join().replace(/'[^']*'/g, ""), /a;b|\$|kubectl (?!--context x)/);
+  });
+
+  it("prints a table, the totals and each risk's next step", async () => {
+    const objects = [
+      volume("b", "data-10", { ...LRS, group: "mc_shop" }),
+      volume("a", "data-2"),
+      NODE,
+    ];
+    const [table, json] = await Promise.all([audit(objects), audit(objects, "-o", "json")]);
+    assert.deepEqual(
+      table.stdout.split("\n").map((line) => line.replace(/ {3,}/g, "|")),
+      [
+        "VOLUME|CLAIM|SIZE|SKU|ZONES|RESOURCE GROUP|RECLAIM|RISKS",
+        "a|shop/data-2|8Gi|Premium_ZRS|1,2|shop-disks|Delete|split",
+        "b|shop/data-10|8Gi|Premium_LRS|2|mc_shop|Delete|zonal,dies-with-cluster",
+        "",
+      ],
+    );
+    assert.match(
+      table.stderr,
+      /disks: 2, with 16 GiB. At risk: 2 \(1 zonal, 1 dies-with-cluster, 1 split\)/,
+    );
+    assert.match(
+      table.stderr,
+      /\nzonal: [^]*migrate --all -A[^]*migrate shop\/data-10 --to[^]*repair --all/,
+    );
+    assert.deepEqual([table.code, json.code], [1, 1]);
+    assert.partialDeepStrictEqual(JSON.parse(json.stdout).disks[1], {
+      volume: "b",
+      claim: "shop/data-10",
+      sku: "Premium_LRS",
+      resourceGroup: "mc_shop",
+      risks: ["zonal", "dies-with-cluster"],
+    });
+  });
+
+  it("exits 0 only for what it has weighed", async () => {
+    const cwd = folderWith({ "disks.json": '[{"name": "a"}]', "node.json": JSON.stringify(NODE) });
+    const runs = [
+      [0, audit([disk(), OWN, NODE])],
+      [0, audit([disk(LRS), OWN, NODE], "-n", "other")],
+      [0, runCli(["audit", "-f", SAVED_FILE, "--fail-on", "zonal,dies-with-cluster"])],
+      [1, runCli(["audit", "-f", SAVED_FILE, "--fail-on", "split", "--fail-on", "zonal"])],
+      [2, audit([disk(), OWN], "--fail-on", "dies-with-cluster"), /hold no Node/],
+      [2, audit([disk(), OWN, claim("other", "b"), NODE]), /shop\/other .* b, which was not found/],
+      [2, audit([], "--fail-on", "zonl"), /Choose from zonal/],
+      [2, runCli(["audit", "-f", "node.json"], { cwd }), /no PersistentVolume. Use/],
+      [
+        2,
+        runCli(["audit", "-f", SAVED_FILE, "-f", "disks.json"], { cwd }),
+        /disks.json: .*no kind/,
+      ],
+    ];
+    for (const [code, running, said = /./] of runs) {
+      const result = await running;
+      assert.equal(result.code, code, result.output);
+      assert.match(result.stderr, said);
+    }
+  });
+});
