@@ -3,6 +3,7 @@ apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRole
 metadata: { name: pv-zone-fix-audit }
 rules:
-  - apiGroups: [""]
-    resources: [persistentvolumes, persistentvolumeclaims, nodes]
-    verbs: [list]
+  - { apiGroups: [""], resources: [persistentvolumes], verbs: [list] }
+  # Without these two, what they would show is reported as unknown.
+  - { apiGroups: [""], resources: [persistentvolumeclaims], verbs: [list] }
+  - { apiGroups: [""], resources: [nodes], verbs: [list] }

@@ -9,6 +9,7 @@ import { startRegistry } from "../harness/registry";
 import { DRIFT_CHECK, openStack } from "../harness/stack";
 import { DB, deployDb, SHOP, untilDbRuns } from "../harness/stateful-set";
 import { AzureStandIn } from "../stand-ins/azure/cloud";
+import { NODES } from "../stand-ins/many-kubelets";
 
 // One stack's life, in order, with the real driver.
 describe("disks that outlive their cluster", () => {
@@ -31,15 +32,26 @@ describe("disks that outlive their cluster", () => {
     return Object.fromEntries(bound.map(({ spec }) => [spec.claimRef.name, spec.csi.volumeHandle]));
   }
 
+  /** As Azure's cloud provider does for each node. */
+  async function nameNodesMachines() {
+    const [{ nodeGroupId }] = azure.ofKind("ManagedCluster");
+    for (const { metadata } of await api().list(NODES)) {
+      const providerID = `azure://${nodeGroupId}/providers/Microsoft.Compute/virtualMachines/${metadata.name}`;
+      await api().patch(`${NODES}/${metadata.name}`, { spec: { providerID } });
+    }
+  }
+
   async function assertRebuilds(rebuild) {
     const [before, writes] = [azure.cluster, diskWrites()];
-    await runbook.follow("Check where the disks are");
+    await nameNodesMachines();
+    await runbook.follow("Audit the disks and save their claims");
     await rebuild();
     assert.notEqual(azure.cluster, before);
     await runbook.follow("Give the disks back to their claims");
     await deployDb(api(), 3);
     await untilDbRuns(api(), 3);
-    await runbook.follow("Deploy the workloads and check");
+    await nameNodesMachines();
+    await runbook.follow("Deploy the workloads and audit again");
     assert.deepEqual([await bindings(), diskWrites()], [kept, writes]);
     for (const volume of await api().list(PVS)) {
       assert.deepEqual(

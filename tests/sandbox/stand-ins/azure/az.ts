@@ -78,10 +78,9 @@ const COMMANDS = {
       .ofKind("Disk")
       .filter(({ id }) => isWithin(id, groupId(flags["resource-group"])))
       .map(({ state: { properties, ...disk } }) => ({
+        diskState: "Unattached",
         ...disk,
         ...properties,
-        diskState: "Unattached",
-        managedBy: null,
       })),
   "aks start": (azure, { "resource-group": [resourceGroupName], name: [resourceName] }) => {
     const cluster = azure.get(idOf("ManagedCluster", { resourceGroupName, resourceName }));
