@@ -3,8 +3,8 @@ import { diskIdOf, nameOf } from "../cluster/azure-disk";
 import { candidatesIn, claimOf, isAmong, select, type Candidate } from "./candidates";
 import { choose, describe, type Contest } from "./choose";
 import { SAVE, type Inputs } from "./inputs";
+import { isName } from "./names";
 import { offerFor, type Choices, type Context } from "./offer";
-import { isName } from "./problems";
 import { claimFor } from "./restore";
 import type { Claim, Volume } from "./saved";
 

@@ -1,12 +1,8 @@
 // Why a disk cannot be given to its claim as it is, and what to do.
 import { CLASS_TAG } from "../../core/disk-tags";
 import type { Disk } from "./disks";
+import { isName, isNamespace } from "./names";
 import type { Names, Usage } from "./volume";
-
-const LABEL = "[a-z0-9](?:[-a-z0-9]*[a-z0-9])?";
-const isNamespace = (text: string): boolean => text.length <= 63 && RegExp(`^${LABEL}$`).test(text);
-export const isName = (text: string): boolean =>
-  text.length <= 253 && RegExp(`^${LABEL}(?:\\.${LABEL})*$`).test(text);
 
 export function tagProblem(names: Names): string | undefined {
   const checks: [what: string, value: string, isValid: boolean][] = [

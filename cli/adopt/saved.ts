@@ -2,17 +2,20 @@
 import { z } from "zod";
 import { areTerms, termsOf } from "../../core";
 import { parseQuantity } from "../../core/quantity";
+import { isName, isNamespace } from "./names";
 
 /** YAML that was typed by hand has `"true"` and `"3"` without their quotes. */
 const text = z.union([z.string(), z.number(), z.boolean()]).transform(String);
 const texts = z.record(z.string(), text).optional();
 const optional = z.string().optional();
+const name = z.string().refine(isName);
+const namespace = z.string().refine(isNamespace).default("default");
 const amount = z.looseObject({ storage: text.refine((size) => parseQuantity(size) > 0) });
 const accessModes = z.array(z.string()).min(1);
 const status = z.object({ phase: optional }).optional();
 
 const metadata = z.object({
-  name: z.string(),
+  name,
   uid: optional,
   creationTimestamp: optional,
   labels: texts,
@@ -29,7 +32,9 @@ const metadata = z.object({
     .optional(),
 });
 
-export const savedNamespace = z.object({ metadata });
+export const savedNamespace = z.object({
+  metadata: metadata.extend({ name: z.string().refine(isNamespace) }),
+});
 
 export const savedVolume = z.object({
   metadata,
@@ -40,9 +45,7 @@ export const savedVolume = z.object({
       volumeMode: optional,
       storageClassName: optional,
       volumeAttributesClassName: optional,
-      claimRef: z
-        .object({ namespace: z.string().default("default"), name: z.string(), uid: optional })
-        .optional(),
+      claimRef: z.object({ namespace, name, uid: optional }).optional(),
       csi: z
         .looseObject({ driver: z.string(), volumeHandle: z.string(), volumeAttributes: texts })
         .optional(),
@@ -53,7 +56,7 @@ export const savedVolume = z.object({
 });
 
 export const savedClaim = z.object({
-  metadata: metadata.extend({ namespace: z.string().default("default") }),
+  metadata: metadata.extend({ namespace }),
   spec: z.looseObject({
     accessModes,
     volumeMode: optional,

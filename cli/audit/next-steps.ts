@@ -59,10 +59,9 @@ function wayBack(disk: Disk, flags: string): string[] {
   }
   if (claim?.spec.volumeName === name) {
     // A claim that is Lost takes only a volume that has its UID.
-    const claimRef = { uid: claim.metadata.uid ?? null, resourceVersion: null };
     return [
       `${name}: ${claimName} names it, but is not bound. Bind them:`,
-      command(retain(`kubectl${flags}`, name, { claimRef })),
+      command(bindTo(`kubectl${flags}`, name, claim.metadata.uid ?? null)),
     ];
   }
   const chain = newClaimFor(disk, `kubectl${flags}`);
@@ -80,13 +79,14 @@ function newClaimFor({ volume, claim, risks }: Disk, kubectl: string): string[] 
     ? ` pvc/${shellWord(claim.metadata.name)} -n ${shellWord(claim.metadata.namespace)}`
     : "";
   const steps = [
-    retain(kubectl, name, { claimRef: { uid: null, resourceVersion: null } }),
-    claim?.spec.volumeName && retain(kubectl, claim.spec.volumeName),
-    // adopt prints merged terms, and a volume's terms cannot be edited.
-    risks.includes("split") &&
-      `${kubectl} get ${pv} -o yaml | pv-zone-fix fix - > ${file} && ${kubectl} replace --force -f ${file}`,
+    retain(kubectl, [name, claim?.spec.volumeName || undefined]),
     `${kubectl} get ${pv}${pvc} -o yaml | pv-zone-fix adopt - --prefer ${shellWord(name)} > ${file}`,
     claim && `${kubectl} delete${pvc}`,
+    // Not before the deletion: a claim that waits would bind the volume, and release it again.
+    bindTo(kubectl, name, null),
+    // adopt prints merged terms, and a volume's terms cannot be edited.
+    risks.includes("split") &&
+      `${kubectl} get ${pv} -o yaml | pv-zone-fix fix - | ${kubectl} replace --force -f -`,
     `${kubectl} ${APPLY} ${file}`,
   ];
   return steps.filter((step) => typeof step === "string");
@@ -98,10 +98,19 @@ function stateOfClaim({ claim }: Disk): string {
   return `${state}. If this disk holds its data, stop its pods and run this, which keeps every disk:`;
 }
 
-function retain(kubectl: string, volume: string, spec: object = {}): string {
-  const change = { spec: { persistentVolumeReclaimPolicy: "Retain", ...spec } };
-  return `${kubectl} patch pv ${shellWord(volume)} -p ${shellWord(JSON.stringify(change))}`;
-}
+const retain = (kubectl: string, volumes: (string | undefined)[]): string =>
+  patch(
+    kubectl,
+    volumes.filter((name) => name !== undefined),
+    { persistentVolumeReclaimPolicy: "Retain" },
+  );
+
+/** Without a UID, any claim of the name that the volume has will do. */
+const bindTo = (kubectl: string, volume: string, uid: string | null): string =>
+  patch(kubectl, [volume], { claimRef: { uid, resourceVersion: null } });
+
+const patch = (kubectl: string, volumes: string[], spec: object): string =>
+  `${kubectl} patch pv ${volumes.map(shellWord).join(" ")} -p ${shellWord(JSON.stringify({ spec }))}`;
 
 const unknown: Step = (disks) => {
   const without = (risk: Risk): Disk[] => disks.filter(({ undecided }) => undecided.includes(risk));

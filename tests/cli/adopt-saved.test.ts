@@ -249,6 +249,7 @@ describe("adopt, on saved objects", () => {
         SAVED_TEXT.indexOf("  - apiVersion: v1\n    kind: PersistentVolumeClaim"),
       ),
       stringify(listOf()),
+      stringify(claim("Data", "a")),
       stringify(volume("a", "data", { capacity: { storage: "8 gigs" } })),
       "NAME   CAPACITY\npvc-1  8Gi\n",
     ]) {

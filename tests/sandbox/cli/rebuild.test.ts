@@ -18,7 +18,8 @@ const IN_GIT = workloads("16Gi");
 const LOST = "data-cache-0";
 const SURVIVORS = Object.keys(IN_GIT).filter((name) => name !== LOST);
 
-const warnedOf = (output) => output.match(/(?<=do not deploy the workload of the claim shop\/)\S+/g) ?? [];
+const warnedOf = (output) =>
+  output.match(/(?<=do not deploy the workload of the claim shop\/)\S+/g) ?? [];
 
 // One team's three clusters, in order.
 describe("a rebuild, with the real driver", () => {
@@ -65,7 +66,8 @@ describe("a rebuild, with the real driver", () => {
   async function risksByClaim(kubeconfig) {
     const { stdout, stderr } = await runCli(["audit", "-o", "json", "--kubeconfig", kubeconfig]);
     const { disks } = JSON.parse(stdout);
-    const claimsWith = (risk) => disks.filter(({ risks }) => risks.includes(risk)).map(({ claim }) => claim);
+    const claimsWith = (risk) =>
+      disks.filter(({ risks }) => risks.includes(risk)).map(({ claim }) => claim);
     return { disks, stderr, claimsWith };
   }
 
@@ -77,7 +79,10 @@ describe("a rebuild, with the real driver", () => {
     await expand("data-expanded-0", 32);
     await deleteClaimOf("again");
     await start("again");
-    await until("an owner", async () => (await site.claim("data-owned-0")).metadata.ownerReferences);
+    await until(
+      "an owner",
+      async () => (await site.claim("data-owned-0")).metadata.ownerReferences,
+    );
     for (const name of Object.keys(IN_GIT)) {
       had[name] = { claim: await site.claim(name), volume: await site.volumeOf(name) };
     }
@@ -108,7 +113,10 @@ describe("a rebuild, with the real driver", () => {
     await runbook.follow("Audit the disks and save their claims", [0, 1]);
     await site.newCluster();
     await site.terminal("az disk list --resource-group shop-disks --output json > disks.json");
-    const said = await site.terminal("pv-zone-fix adopt saved.yaml disks.json > restore.yaml", FOUND);
+    const said = await site.terminal(
+      "pv-zone-fix adopt saved.yaml disks.json > restore.yaml",
+      FOUND,
+    );
     assert.deepEqual(warnedOf(said), [LOST]);
     assert.doesNotMatch(said, /Assumed|was saved\./);
     await site.terminal(APPLY);
@@ -137,7 +145,10 @@ describe("a rebuild, with the real driver", () => {
     assert.equal((await until("an owner", owners))[0].uid, metadata.uid);
     const volumes = await site.api.list(PVS);
     await site.terminal(APPLY);
-    assert.deepEqual((await site.api.list(PVS)).map(({ spec }) => spec), volumes.map(({ spec }) => spec));
+    assert.deepEqual(
+      (await site.api.list(PVS)).map(({ spec }) => spec),
+      volumes.map(({ spec }) => spec),
+    );
   });
 
   it("works from the disk list alone, and names each workload that has to wait", async () => {
@@ -161,7 +172,9 @@ describe("a rebuild, with the real driver", () => {
     async function assertGivenBack(name, disk) {
       const writes = site.diskWrites();
       const said = await site.terminal("pv-zone-fix audit --fail-on unclaimed", FOUND);
-      const step = said.split(/^ {2}(?=pvc-)/m).find((part) => part.startsWith(`${basename(disk)}: `));
+      const step = said
+        .split(/^ {2}(?=pvc-)/m)
+        .find((part) => part.startsWith(`${basename(disk)}: `));
       await site.terminal(step.match(/(?<=^ {4}).*/gm).join("\n"));
       await start(name);
       await untilPhase(site.api, `${CLAIMS}/data-${name}-0`, "Bound");
@@ -171,6 +184,13 @@ describe("a rebuild, with the real driver", () => {
     it("if its claim is gone, and the template asks for more than it has", async () => {
       await deleteClaimOf("raised");
       await assertGivenBack("raised", diskItHad("data-raised-0"));
+    });
+
+    it("if a new claim waits for a disk", async () => {
+      await deleteClaimOf("expanded");
+      const [{ spec }] = IN_GIT["data-expanded-0"][0].spec.volumeClaimTemplates;
+      await site.api.create(CLAIMS, { metadata: { name: "data-expanded-0" }, spec });
+      await assertGivenBack("expanded", diskItHad("data-expanded-0"));
     });
 
     it("if its claim is Lost", async () => {
@@ -186,14 +206,19 @@ describe("a rebuild, with the real driver", () => {
     it("if it is split, and its claim has an empty disk on Delete", async () => {
       await site.deploy([statefulSet("late")]);
       const disk = await site.diskOf("data-late-0");
-      await site.api.patch(`${PVS}/${basename(disk)}`, { spec: { persistentVolumeReclaimPolicy: "Retain" } });
+      await site.api.patch(`${PVS}/${basename(disk)}`, {
+        spec: { persistentVolumeReclaimPolicy: "Retain" },
+      });
       await deleteClaimOf("late");
       await start("late");
       const empty = await site.diskOf("data-late-0");
       await stop("late");
       await assertGivenBack("late", disk);
       await untilPhase(site.api, `${PVS}/${basename(empty)}`, "Released");
-      assert.equal((await site.api.get(`${PVS}/${basename(empty)}`)).spec.persistentVolumeReclaimPolicy, "Retain");
+      assert.equal(
+        (await site.api.get(`${PVS}/${basename(empty)}`)).spec.persistentVolumeReclaimPolicy,
+        "Retain",
+      );
     });
   });
 });

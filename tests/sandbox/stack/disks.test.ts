@@ -147,6 +147,7 @@ describe("disks that outlive their cluster", () => {
 
   it("come back to the same claims after destroy and up", async () => {
     await assertRebuilds(() => runbook.follow("Destroy the cluster and build it again"));
+    await runbook.follow("If nothing was saved");
     assert.deepEqual(runbook.notFollowed(), []);
   });
 

@@ -49,7 +49,9 @@ export async function openSite() {
       copyFileSync(plane.kubeconfig, kubeconfig);
       const kubelets = startKubeletsStandIn(plane.api);
       const machines = `azure://${scope.toLowerCase()}/providers/Microsoft.Compute/virtualMachines`;
-      const nodes = [Z1, Z2, Z3].map((zone) => node(zone, zone, { providerID: `${machines}/${zone}` }));
+      const nodes = [Z1, Z2, Z3].map((zone) =>
+        node(zone, zone, { providerID: `${machines}/${zone}` }),
+      );
       await createAll(plane.api, nodes);
       const driver = await startDiskDriver(plane, { azure, group, principalId });
       destroy = async () => {
@@ -63,7 +65,10 @@ export async function openSite() {
     async deploy(objects) {
       const file = join(folder, "manifests.json");
       const namespace = { apiVersion: "v1", kind: "Namespace", metadata: { name: "shop" } };
-      writeFileSync(file, JSON.stringify({ apiVersion: "v1", kind: "List", items: [namespace, ...objects] }));
+      writeFileSync(
+        file,
+        JSON.stringify({ apiVersion: "v1", kind: "List", items: [namespace, ...objects] }),
+      );
       await site.terminal(`kubectl apply -f ${file}`);
       for (const { spec } of objects.filter(({ spec }) => spec?.template)) {
         await site.untilRuns(spec.template.metadata.labels.app);

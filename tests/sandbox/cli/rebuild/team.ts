@@ -34,7 +34,10 @@ export function statefulSet(name, template = {}, fields = {}) {
   const { spec } = claim("data", { storageClassName: "premium-zrs", ...template });
   return workload("StatefulSet", name, {
     namespace: "shop",
-    podSpec: { terminationGracePeriodSeconds: 0, containers: [{ name, image: "stand-in", ...use }] },
+    podSpec: {
+      terminationGracePeriodSeconds: 0,
+      containers: [{ name, image: "stand-in", ...use }],
+    },
     volumeClaimTemplates: [{ metadata: { name: "data" }, spec }],
     ...fields,
   });
