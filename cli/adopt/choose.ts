@@ -84,8 +84,10 @@ function withoutHolder({ claim, saved, candidates }: Contest): Choice {
     return { reason: `${reason}. ${WAY_BACK}` };
   }
   if (candidates.some((one) => one.saved && migrationOf(one.saved))) {
-    const reason = `its claim ${claim} was saved in the middle of a migration, when the older disk has the data`;
-    return { reason: `${reason}: ${describe(candidates)}. Choose with --prefer` };
+    const reason = `its claim ${claim} was saved without a disk, in the middle of a migration or a rollback`;
+    return {
+      reason: `${reason}: ${describe(candidates)}. Choose the one that it had before with --prefer`,
+    };
   }
   if (!saved && candidates.every(isReleased)) {
     const reason = `its claim ${claim} had been deleted, and a new one gets an empty disk`;

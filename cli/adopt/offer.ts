@@ -79,7 +79,9 @@ function fromList(
   const problem =
     tagProblem(names) ??
     stateProblem(disk) ??
-    (claim.saved ? undefined : originProblem(candidate, context)) ??
+    (claim.saved?.spec.volumeName === names.volume
+      ? undefined
+      : originProblem(candidate, context)) ??
     usageProblem(disk, names, usage);
   return problem ? { problem } : { volume: volumeFor(disk, names, usage) };
 }
@@ -97,6 +99,6 @@ function originProblem(candidate: Candidate, { choices, hasSave }: Context): str
     return `it has no tag ${CLUSTER_TAG}, so it may be another cluster's. If it is from ${choices.fromCluster}, name it with --prefer`;
   }
   return hasSave && !choices.claims
-    ? "the save has neither its volume nor its claim, so it was made later, had been let go, or is another cluster's. To restore it from its tags, name it with --prefer or give --claims"
+    ? "its volume is not in the save, so it was made later, had been let go, or is another cluster's. To restore it from its tags, name it with --prefer or give --claims"
     : undefined;
 }

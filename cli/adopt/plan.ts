@@ -1,6 +1,6 @@
 import { AZURE_DISK_DRIVER } from "../../core";
 import { diskIdOf, nameOf } from "../cluster/azure-disk";
-import { candidatesIn, claimOf, isAmong, select, type Candidate } from "./candidates";
+import { candidatesIn, claimOf, select, type Candidate } from "./candidates";
 import { choose, describe, type Contest } from "./choose";
 import { SAVE, type Inputs } from "./inputs";
 import { isName } from "./names";
@@ -25,7 +25,7 @@ export interface Plan {
   withoutDisk: string[];
   /** Saved claims that had a volume of another kind. */
   notDisks: string[];
-  /** Whether the plan has all that the claims need, and all that the flags named. */
+  /** Whether the plan has all that the claims need, and all that --disk named. */
   isComplete: boolean;
 }
 
@@ -45,11 +45,12 @@ export function planAdoption(inputs: Inputs, choices: Choices): Plan {
     throw new Error(`no disk or claim is of the namespace ${choices.namespace}. Check its name`);
   }
   const outcomes = withoutClashes(contests.map((contest) => settle(contest, context)));
+  const adopted = outcomes.flatMap(({ adoption }) => adoption ?? []);
   const unowned = candidates.filter(({ claim }) => !claim);
   const withoutDisk = outcomes.filter(({ isMissed }) => isMissed).map(({ claim }) => claim);
   return {
     context,
-    adopted: outcomes.flatMap(({ adoption }) => adoption ?? []),
+    adopted,
     skipped: [
       ...unowned.map(({ name, saved }) => ({
         disk: name,
@@ -59,7 +60,7 @@ export function planAdoption(inputs: Inputs, choices: Choices): Plan {
     ],
     withoutDisk,
     notDisks: contests.filter(({ hasOtherKind }) => hasOtherKind).map(({ claim }) => claim),
-    isComplete: withoutDisk.length === 0 && !unowned.some((one) => isAmong(choices.disk, one)),
+    isComplete: withoutDisk.length === 0 && (!choices.disk || adopted.length === candidates.length),
   };
 }
 

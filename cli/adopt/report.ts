@@ -7,9 +7,9 @@ import type { Adoption, Plan } from "./plan";
 
 export function reportOn({ adopted, skipped, withoutDisk, notDisks, context }: Plan): string[] {
   const { choices, hasList, hasSave } = context;
-  const clusters = clustersOf(
-    adopted.map(({ candidate }) => candidate).filter(({ saved }) => !saved),
-  );
+  const candidates = adopted.map(({ candidate }) => candidate);
+  // A saved volume shows that its disk is this cluster's, whichever made it.
+  const clusters = candidates.every(({ saved }) => saved) ? [] : clustersOf(candidates);
   const warnings = [
     ...adopted.map(({ warning }) => warning),
     clusters.length > 1 &&

@@ -124,13 +124,19 @@ describe("adopt, on saved objects", () => {
       [DATA, [ofData("a"), disk("b")]],
       ["data=a"],
       ["claim-b"],
-      /b: the save has neither.*--claims/,
+      /b: its volume is not in the save.*--claims/,
     ],
     "such a claim, with --claims": [
       [DATA, [ofData("a"), disk("b")], { claims: true }],
       ["data=a", "claim-b=b"],
       [],
       /Assumed for shop\/claim-b:/,
+    ],
+    "a claim that had no disk, and a disk that may be another cluster's": [
+      [[claim("data")], [ofData("a")]],
+      [],
+      ["data"],
+      /not in the save/,
     ],
     "no disk list": [[DATA], ["data=a"], [], /no disk was checked/],
     "volumes without their claims": [

@@ -182,6 +182,9 @@ describe("adopt", () => {
     assert.match(volumesOnly.report, /gets an empty disk. --claims/);
   });
 
+  it("is incomplete if it skips a disk that --disk names", () =>
+    assert.equal(adopt([OS_DISK], { disk: [OS_DISK.name] }).isComplete, false));
+
   it("takes one namespace", () => {
     const disks = [disk("a"), disk("b", { tags: { [NAMESPACE]: "blog" } }), OS_DISK];
     assert.deepEqual(adopt(disks, { namespace: "blog" }), adopt([disks[1]]));

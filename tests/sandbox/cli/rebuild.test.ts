@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { basename } from "node:path";
+import { pod, workload } from "../../cli/cluster-objects";
 import { runCli } from "../../cli/run-cli";
 import { until } from "../../support/until";
 import { PVS } from "../harness/kube-api";
@@ -166,6 +167,15 @@ describe("a rebuild, with the real driver", () => {
     const preferred = waiting.map((name) => `--prefer ${basename(diskItHad(name))}`);
     await site.terminal(`${adopt} ${preferred.join(" ")}\n${APPLY}`);
     await deployAndExpectOwnDisks(SURVIVORS);
+  });
+
+  it("leaves a disk from which a snapshot can be taken and restored", async () => {
+    site.azure.get(diskItHad("data-db-0")).data = "orders";
+    await runbook.follow("Take a snapshot");
+    await runbook.follow("Restore a snapshot");
+    const podSpec = pod("reader", ["data-db-0-restored"]).spec;
+    await site.deploy([workload("Deployment", "reader", { namespace: "shop", podSpec })]);
+    assert.equal(site.azure.get(await site.diskOf("data-db-0-restored")).data, "orders");
   });
 
   describe("audit's steps for an unclaimed disk give it back, and delete no disk", () => {

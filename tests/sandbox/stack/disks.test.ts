@@ -1,13 +1,11 @@
 import assert from "node:assert/strict";
-import { until } from "../../support/until";
 import { termsOf } from "../../volumes/cases";
 import { openRunbook } from "../harness/runbook";
-import { startSnapshotsStandIn } from "../stand-ins/snapshots";
 import { commandIn, tokenIn } from "../harness/advice";
 import { PVS } from "../harness/kube-api";
 import { startRegistry } from "../harness/registry";
 import { DRIFT_CHECK, openStack } from "../harness/stack";
-import { DB, deployDb, SHOP, untilDbRuns } from "../harness/stateful-set";
+import { DB, deployDb, untilDbRuns } from "../harness/stateful-set";
 import { AzureStandIn } from "../stand-ins/azure/cloud";
 import { NODES } from "../stand-ins/many-kubelets";
 
@@ -126,11 +124,6 @@ describe("disks that outlive their cluster", () => {
         parameters: { incremental: "true", resourceGroup: "shop-disks" },
       },
     );
-    const snapshots = await startSnapshotsStandIn(api());
-    await until("the types", () => api().get("/apis/snapshot.storage.k8s.io/v1/volumesnapshots"));
-    await runbook.follow("Take a snapshot").finally(snapshots.stop);
-    await runbook.follow("Restore a snapshot");
-    await api().remove(`${SHOP}/persistentvolumeclaims/data-db-0-restored`);
   });
 
   it("are joined by an older disk that is moved", async () => {
@@ -147,8 +140,12 @@ describe("disks that outlive their cluster", () => {
 
   it("come back to the same claims after destroy and up", async () => {
     await assertRebuilds(() => runbook.follow("Destroy the cluster and build it again"));
-    await runbook.follow("If nothing was saved");
-    assert.deepEqual(runbook.notFollowed(), []);
+    // tests/sandbox/cli/rebuild.test.ts follows these, without a stack.
+    assert.deepEqual(runbook.notFollowed(), [
+      "### If nothing was saved",
+      "### Take a snapshot",
+      "### Restore a snapshot",
+    ]);
   });
 
   it("come back after a replacement, also with another kind of identity", () =>

@@ -53,7 +53,11 @@ export async function openSite() {
         node(zone, zone, { providerID: `${machines}/${zone}` }),
       );
       await createAll(plane.api, nodes);
-      const driver = await startDiskDriver(plane, { azure, group, principalId });
+      const driver = await startDiskDriver(
+        plane,
+        { azure, group, principalId },
+        { snapshots: true },
+      );
       destroy = async () => {
         kubelets.stop();
         await Promise.all([driver.stop(), plane.stop()]);

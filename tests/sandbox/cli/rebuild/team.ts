@@ -1,6 +1,6 @@
 // What a team keeps in git: its classes, and workloads with the kinds of claim that real ones have.
 import { CLASS_TAG } from "../../../../core/disk-tags";
-import { claim, pod, storageClass, workload } from "../../../cli/cluster-objects";
+import { claim, DRIVER, pod, storageClass, workload } from "../../../cli/cluster-objects";
 
 const classIn = (name, parameters = {}, fields = {}) =>
   storageClass(name, {
@@ -21,6 +21,14 @@ export const CLASSES = [
   classIn("immediate", {}, { volumeBindingMode: "Immediate" }),
   // As AKS's own: its disks go into the node resource group.
   storageClass("managed-csi", { parameters: { skuname: "StandardSSD_LRS" } }),
+  {
+    apiVersion: "snapshot.storage.k8s.io/v1",
+    kind: "VolumeSnapshotClass",
+    metadata: { name: "azure-disk-snapshots" },
+    driver: DRIVER,
+    deletionPolicy: "Retain",
+    parameters: { incremental: "true", resourceGroup: "shop-disks" },
+  },
 ];
 
 const asking = (storage) => ({ resources: { requests: { storage } } });
