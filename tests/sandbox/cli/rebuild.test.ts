@@ -1,8 +1,10 @@
 import assert from "node:assert/strict";
 import { basename } from "node:path";
-import { pod, workload } from "../../cli/cluster-objects";
+import { DRIVER, pod, workload } from "../../cli/cluster-objects";
 import { runCli } from "../../cli/run-cli";
 import { until } from "../../support/until";
+import { diskVolume } from "../../volumes/cases";
+import { commandIn } from "../harness/advice";
 import { PVS } from "../harness/kube-api";
 import { roleOf, tokenFor } from "../harness/roles";
 import { openRunbook } from "../harness/runbook";
@@ -36,8 +38,7 @@ describe("a rebuild, with the real driver", () => {
     const size = { storage: `${gibibytes}Gi` };
     await site.api.patch(`${CLAIMS}/${name}`, { spec: { resources: { requests: size } } });
     const { metadata, spec } = await site.volumeOf(name);
-    const { properties } = site.azure.get(spec.csi.volumeHandle).state;
-    Object.assign(properties, { diskSizeGB: gibibytes, diskSizeBytes: gibibytes * 2 ** 30 });
+    await site.terminal(`az disk update --ids ${spec.csi.volumeHandle} --size-gb ${gibibytes}`);
     await site.api.patch(`${PVS}/${metadata.name}`, { spec: { capacity: size } });
     await site.api.patch(`${CLAIMS}/${name}/status`, { status: { capacity: size } });
   }
@@ -101,6 +102,15 @@ describe("a rebuild, with the real driver", () => {
     ]);
     const dump = "kubectl get pv,pvc,nodes -A -o yaml | pv-zone-fix audit -f - -o json 2>/dev/null";
     assert.deepEqual(JSON.parse(await site.terminal(dump, FOUND)), { disks });
+  });
+
+  it("has an audit that says how to learn the SKU of a static volume", async () => {
+    const csi = { driver: DRIVER, volumeHandle: diskItHad(LOST) };
+    await site.api.create(PVS, diskVolume("static", null, { csi }));
+    const said = await site.terminal("pv-zone-fix audit", FOUND);
+    await site.api.remove(`${PVS}/static`);
+    assert.match(await site.terminal(commandIn(said, "az disk show")), /^"StandardSSD_LRS"/);
+    await until("the volume to go", async () => !(await site.api.find(`${PVS}/static`)));
   });
 
   it("has an audit that cannot tell, and says why, without the right to list nodes", async () => {

@@ -1,11 +1,12 @@
 import assert from "node:assert/strict";
+import { until } from "../../support/until";
 import { termsOf } from "../../volumes/cases";
 import { openRunbook } from "../harness/runbook";
 import { commandIn, tokenIn } from "../harness/advice";
 import { PVS } from "../harness/kube-api";
 import { startRegistry } from "../harness/registry";
 import { DRIFT_CHECK, openStack } from "../harness/stack";
-import { DB, deployDb, untilDbRuns } from "../harness/stateful-set";
+import { DB, deployDb, SHOP, untilDbRuns } from "../harness/stateful-set";
 import { AzureStandIn } from "../stand-ins/azure/cloud";
 import { NODES } from "../stand-ins/many-kubelets";
 
@@ -126,16 +127,16 @@ describe("disks that outlive their cluster", () => {
     );
   });
 
-  it("are joined by an older disk that is moved", async () => {
-    const [older, writes] = [(await bindings())["data-db-0"], diskWrites()];
-    await runbook.follow("Find the disk and protect it");
+  it("do not include an older disk, which audit names", async () => {
+    await nameNodesMachines();
+    const said = await stack.shell("! pv-zone-fix audit --fail-on dies-with-cluster");
+    assert.deepEqual(said.match(/shop\/\S+(?= .*dies-with-cluster)/g), ["shop/data-db-0"]);
     await scale(0);
-    await runbook.follow("Move the disk");
-    await runbook.follow("Replace its volume");
+    await api().remove(`${SHOP}/persistentvolumeclaims/data-db-0`);
+    await until("its disk to go", () => disks().length === 2);
     await scale(3);
     kept = await bindings();
-    assert.equal(kept["data-db-0"], older.replace(/(?<=resourceGroups\/)[^/]+/, "shop-disks"));
-    assert.deepEqual([Object.values(kept).sort(), diskWrites()], [disks(), writes]);
+    assert.deepEqual(Object.values(kept).sort(), disks());
   });
 
   it("come back to the same claims after destroy and up", async () => {

@@ -52,6 +52,14 @@ function newPool(flags, { kubernetesVersion }) {
 
 const groupId = ([resourceGroupName]) => idOf("ResourceGroup", { resourceGroupName });
 
+const diskOf = (azure, id) => azure.get(id) ?? reject("ResourceNotFound", id);
+const shownDisk = ({ state: { properties, ...disk } }) => ({
+  diskState: "Unattached",
+  ...disk,
+  ...properties,
+});
+const valueAt = (object, path) => path.split(".").reduce((value, key) => value?.[key], object);
+
 async function removeAll(azure, { ids }) {
   for (const id of ids) await azure.remove(id);
 }
@@ -77,11 +85,18 @@ const COMMANDS = {
     azure
       .ofKind("Disk")
       .filter(({ id }) => isWithin(id, groupId(flags["resource-group"])))
-      .map(({ state: { properties, ...disk } }) => ({
-        diskState: "Unattached",
-        ...disk,
-        ...properties,
-      })),
+      .map(shownDisk),
+  "disk show": (azure, { ids, query: [name] = [] }) => {
+    const shown = ids
+      .map((id) => shownDisk(diskOf(azure, id)))
+      .map((disk) => (name ? valueAt(disk, name) : disk));
+    return ids.length > 1 ? shown : shown[0];
+  },
+  "disk update": (azure, { ids: [id], "size-gb": [size] }) => {
+    const { properties } = diskOf(azure, id).state;
+    if (Number(size) < properties.diskSizeGB) reject("BadRequest", "a disk cannot shrink");
+    Object.assign(properties, { diskSizeGB: Number(size), diskSizeBytes: size * 2 ** 30 });
+  },
   "aks start": (azure, { "resource-group": [resourceGroupName], name: [resourceName] }) => {
     const cluster = azure.get(idOf("ManagedCluster", { resourceGroupName, resourceName }));
     cluster.state = { ...cluster.state, powerState: { code: "Running" } };
