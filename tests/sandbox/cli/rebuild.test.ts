@@ -85,9 +85,6 @@ describe("a rebuild, with the real driver", () => {
       "an owner",
       async () => (await site.claim("data-owned-0")).metadata.ownerReferences,
     );
-    for (const name of Object.keys(IN_GIT)) {
-      had[name] = { claim: await site.claim(name), volume: await site.volumeOf(name) };
-    }
   });
   after(() => site.close());
 
@@ -95,8 +92,8 @@ describe("a rebuild, with the real driver", () => {
     const { disks, claimsWith } = await risksByClaim(await roleOf(site.plane, "audit"));
     assert.equal(disks.length, site.azure.ofKind("Disk").length);
     assert.deepEqual(["dies-with-cluster", "zonal", "unclaimed", "unknown"].map(claimsWith), [
-      [`shop/${LOST}`],
-      [`shop/${LOST}`],
+      ["shop/data-archive-0", `shop/${LOST}`],
+      ["shop/data-archive-0", `shop/${LOST}`, "shop/data-moved-0"],
       ["shop/data-again-0"],
       [],
     ]);
@@ -105,7 +102,7 @@ describe("a rebuild, with the real driver", () => {
   });
 
   it("has an audit that says how to learn the SKU of a static volume", async () => {
-    const csi = { driver: DRIVER, volumeHandle: diskItHad(LOST) };
+    const csi = { driver: DRIVER, volumeHandle: await site.diskOf(LOST) };
     await site.api.create(PVS, diskVolume("static", null, { csi }));
     const said = await site.terminal("pv-zone-fix audit", FOUND);
     await site.api.remove(`${PVS}/static`);
@@ -120,7 +117,31 @@ describe("a rebuild, with the real driver", () => {
     assert.match(stderr, /note: nodes is forbidden/);
   });
 
+  it("has an audit whose steps lead to migrate, and to which the disks that it keeps are no risk", async () => {
+    const said = await site.terminal("pv-zone-fix audit", FOUND);
+    // Among this team's classes none is the obvious one, so the plan asks for --to.
+    const plan = await site.terminal(commandIn(said, "pv-zone-fix migrate --all"), [2]);
+    assert.deepEqual(plan.match(/data-\S+(?=.*--to)/g), ["data-archive-0", LOST, "data-moved-0"]);
+    const move = commandIn(said, "pv-zone-fix migrate shop/").replace("CLASS", "premium-zrs");
+    await site.terminal(`${move} shop/data-moved-0 --apply`);
+    const { disks, claimsWith } = await risksByClaim(site.plane.kubeconfig);
+    assert.deepEqual(
+      disks.filter(({ kept }) => kept).map(({ claim, risks }) => [claim, risks]),
+      [
+        ["shop/data-archive-0", []],
+        ["shop/data-moved-0", []],
+      ],
+    );
+    assert.deepEqual(["dies-with-cluster", "zonal"].flatMap(claimsWith), [
+      `shop/${LOST}`,
+      `shop/${LOST}`,
+    ]);
+  });
+
   it("gives each claim the disk that it had, as it had it, and makes no new one", async () => {
+    for (const name of SURVIVORS) {
+      had[name] = { claim: await site.claim(name), volume: await site.volumeOf(name) };
+    }
     await runbook.follow("Audit the disks and save their claims", [0, 1]);
     await site.newCluster();
     await site.terminal("az disk list --resource-group shop-disks --output json > disks.json");
@@ -168,7 +189,7 @@ describe("a rebuild, with the real driver", () => {
     const adopt = "pv-zone-fix adopt --claims disks.json > restore.yaml";
     const said = await site.terminal(adopt, FOUND);
     const waiting = warnedOf(said);
-    assert.deepEqual(waiting.toSorted(), ["data-again-0"]);
+    assert.deepEqual(waiting.toSorted(), ["data-again-0", "data-moved-0"]);
     assert.match(said, /Assumed for \d+ claims: .*ReadWriteOnce, .*Filesystem, .*ext4/);
     assert.match(said, /one whose disk was deleted with the cluster, gets an empty disk/);
     await site.terminal(APPLY);

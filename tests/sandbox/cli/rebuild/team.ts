@@ -16,6 +16,7 @@ const classIn = (name, parameters = {}, fields = {}) =>
 
 export const CLASSES = [
   classIn("premium-zrs"),
+  classIn("premium-lrs", { skuName: "Premium_LRS" }),
   classIn("retained", {}, { reclaimPolicy: "Retain" }),
   classIn("xfs", { fsType: "xfs", cachingMode: "None" }, { mountOptions: ["noatime"] }),
   classIn("immediate", {}, { volumeBindingMode: "Immediate" }),
@@ -72,6 +73,8 @@ export const workloads = (raised) => ({
   "data-owned-0": [
     statefulSet("owned", {}, { persistentVolumeClaimRetentionPolicy: { whenDeleted: "Delete" } }),
   ],
+  "data-moved-0": [statefulSet("moved", { storageClassName: "premium-lrs" })],
+  "data-archive-0": [statefulSet("archive", { storageClassName: "managed-csi" })],
   "data-cache-0": [statefulSet("cache", { storageClassName: "managed-csi" })],
   uploads: [
     {

@@ -71,16 +71,6 @@ const COMMANDS = {
   "resource delete": removeAll,
   "role assignment delete": removeAll,
   "resource update": (azure, { ids: [id] }) => azure.put(azure.get(id).kind, azure.get(id).inputs),
-  "resource tag": (azure, { ids: [id], tags, "is-incremental": keepsOthers }) => {
-    const { kind, inputs } = azure.get(id);
-    const added = Object.fromEntries(tags.map((tag) => tag.split("=")));
-    azure.add(kind, { ...inputs, tags: { ...(keepsOthers && inputs.tags), ...added } });
-  },
-  "resource move": (azure, { ids: [id], "destination-group": [resourceGroupName] }) => {
-    const { kind, inputs } = azure.get(id);
-    azure.resources.delete(id.toLowerCase());
-    azure.add(kind, { ...inputs, resourceGroupName });
-  },
   "disk list": (azure, flags) =>
     azure
       .ofKind("Disk")
