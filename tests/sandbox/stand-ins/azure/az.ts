@@ -69,7 +69,23 @@ const COMMANDS = {
     azure.put("ResourceGroup", { resourceGroupName, location }),
   "group delete": (azure, { name }) => azure.remove(groupId(name)),
   "resource delete": removeAll,
-  "role assignment delete": removeAll,
+  "role assignment delete": (
+    azure,
+    { ids, assignee: [principal] = [], role: [role] = [], scope: [scope] = [] },
+  ) => {
+    const matches = ({ inputs }) =>
+      inputs.principalId === principal &&
+      inputs.scope === scope &&
+      inputs.roleDefinitionId.endsWith(role);
+    return removeAll(azure, {
+      ids:
+        ids ??
+        azure
+          .ofKind("RoleAssignment")
+          .filter(matches)
+          .map(({ id }) => id),
+    });
+  },
   "resource update": (azure, { ids: [id] }) => azure.put(azure.get(id).kind, azure.get(id).inputs),
   "disk list": (azure, flags) =>
     azure
