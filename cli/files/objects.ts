@@ -69,8 +69,14 @@ function refusePartOfList(list: unknown): void {
 
 /** Other projects have a Node or a Namespace too, in API groups of their own. */
 export function isCoreKind({ kind, object }: Found, wanted: string): boolean {
-  return kind === wanted && !String(field(object, "apiVersion")).includes("/");
+  if (String(field(object, "apiVersion")).includes("/")) return false;
+  if (kind === wanted) return true;
+  // Passed over in silence, a volume with a misspelt kind would be missing from the result.
+  if (lettersOf(String(kind)) !== lettersOf(wanted)) return false;
+  throw new Error(`it has the kind ${JSON.stringify(kind)}, which Kubernetes spells ${wanted}`);
 }
+
+const lettersOf = (text: string): string => text.normalize("NFKC").replace(/\W/g, "").toLowerCase();
 
 export function parseObject<T>({ kind, object }: Found, type: z.ZodType<T>): T {
   const { data, error } = type.safeParse(withoutNulls(object));

@@ -74,5 +74,6 @@ describe("kubectl's saved output", () => {
     assert.throws(() => parseObject(node({ size: "" }), type), /Node "n" has no valid spec.size/);
     const ofLonghorn = { kind: "Node", object: { apiVersion: "longhorn.io/v1beta2" } };
     assert.deepEqual([isCoreKind(node(), "Node"), isCoreKind(ofLonghorn, "Node")], [true, false]);
+    assert.throws(() => isCoreKind({ kind: "node.", object: {} }, "Node"), /spells Node/);
   });
 });
