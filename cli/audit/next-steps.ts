@@ -44,7 +44,7 @@ const unclaimed: Step = (disks, { flags }) => [
   "No claim uses these, so a workload may be running without its data.",
   ...disks.slice(0, MOST_NAMED).flatMap((disk) => wayBack(disk, flags)),
   ...(disks.length > MOST_NAMED
-    ? [`The other ${disks.length - MOST_NAMED} follow once these are settled, or with -n.`]
+    ? [`The steps for the other ${disks.length - MOST_NAMED} are alike. -n shows one namespace's.`]
     : []),
 ];
 
@@ -53,7 +53,7 @@ function wayBack(disk: Disk, flags: string): string[] {
   const { name } = volume.metadata;
   if (migrationOf(volume)) {
     return [
-      `${name}: the migration of ${claimName} has not finished. See how to go on:`,
+      `${name}: migrate holds it for ${claimName}, which has no other disk. See how to go on:`,
       command(`pv-zone-fix${flags} migrate --status -A`),
     ];
   }
@@ -78,8 +78,10 @@ function newClaimFor({ volume, claim, risks }: Disk, kubectl: string): string[] 
   const pvc = claim
     ? ` pvc/${shellWord(claim.metadata.name)} -n ${shellWord(claim.metadata.namespace)}`
     : "";
+  // Looked up when the steps are run: the claim may have got a disk since the audit.
+  const current = claim ? ` $(${kubectl} get${pvc} -o 'jsonpath={.spec.volumeName}')` : "";
   const steps = [
-    retain(kubectl, [name, claim?.spec.volumeName || undefined]),
+    patch(kubectl, shellWord(name) + current, { persistentVolumeReclaimPolicy: "Retain" }),
     `${kubectl} get ${pv}${pvc} -o yaml | pv-zone-fix adopt - --prefer ${shellWord(name)} > ${file}`,
     claim && `${kubectl} delete${pvc}`,
     // Not before the deletion: a claim that waits would bind the volume, and release it again.
@@ -98,19 +100,12 @@ function stateOfClaim({ claim }: Disk): string {
   return `${state}. If this disk holds its data, stop its pods and run this, which keeps every disk:`;
 }
 
-const retain = (kubectl: string, volumes: (string | undefined)[]): string =>
-  patch(
-    kubectl,
-    volumes.filter((name) => name !== undefined),
-    { persistentVolumeReclaimPolicy: "Retain" },
-  );
-
 /** Without a UID, any claim of the name that the volume has will do. */
 const bindTo = (kubectl: string, volume: string, uid: string | null): string =>
-  patch(kubectl, [volume], { claimRef: { uid, resourceVersion: null } });
+  patch(kubectl, shellWord(volume), { claimRef: { uid, resourceVersion: null } });
 
-const patch = (kubectl: string, volumes: string[], spec: object): string =>
-  `${kubectl} patch pv ${volumes.map(shellWord).join(" ")} -p ${shellWord(JSON.stringify({ spec }))}`;
+const patch = (kubectl: string, volumeWords: string, spec: object): string =>
+  `${kubectl} patch pv ${volumeWords} -p ${shellWord(JSON.stringify({ spec }))}`;
 
 const unknown: Step = (disks) => {
   const without = (risk: Risk): Disk[] => disks.filter(({ undecided }) => undecided.includes(risk));

@@ -97,12 +97,18 @@ describe("audit", () => {
   });
 
   it("keeps a name as one word of its commands, and aims them at the same cluster", () => {
-    const disks = disksOf([disk(RELEASED, "a;b")], { claims: [claim("data", "$(c)")] });
+    const disks = disksOf(
+      [disk({ ...RELEASED, claimRef: { namespace: "$(c)", name: "data" } }, "a;b")],
+      { claims: [claim("data", "b", { metadata: { namespace: "$(c)" } })] },
+    );
     const commands = NEXT_STEPS.unclaimed(disks, { flags: " --context x" }).filter((line) =>
       line.startsWith(" "),
     );
     assert.equal(commands.length, 5);
-    assert.doesNotMatch(commands.join().replace(/'[^']*'/g, ""), /a;b|\$|kubectl (?!--context x)/);
+    assert.doesNotMatch(
+      commands.join().replace(/'[^']*'/g, ""),
+      /a;b|\(c\)|kubectl (?!--context x)/,
+    );
   });
 
   it("prints a table, the totals and each risk's next step", async () => {
