@@ -70,8 +70,10 @@ export const volume = z.looseObject({
 });
 export type Volume = z.output<typeof volume>;
 
+const manager = z.looseObject({ manager: z.string().optional(), operation: z.string().optional() });
+
 export const claim = z.object({
-  metadata,
+  metadata: metadata.extend({ managedFields: z.array(manager).optional() }),
   spec: z.looseObject({
     volumeName: z.string().optional(),
     storageClassName: z.string().optional(),

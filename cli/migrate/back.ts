@@ -11,7 +11,14 @@ import {
   untilStopped,
 } from "../operation/hold/steps";
 import { create, wait, type Write } from "../operation/step";
-import { claimForOldDisk, hasOldDisk, provisionedFor, roleOf, untilDeleted } from "./claims";
+import {
+  claimForOldDisk,
+  hasOldDisk,
+  provisionedFor,
+  roleOf,
+  untilDeleted,
+  untilManagedAsBefore,
+} from "./claims";
 import { untilSnapshotsAreDeleted } from "./cleanup";
 import { saved, type Move } from "./journal";
 import type { MoveState } from "./state";
@@ -49,14 +56,18 @@ export function retreat(state: Situation, failure?: string): Write {
       );
     return entering(isMissing ? "reverting" : "restarting", state, { wentBack: true, failure });
   }
-  const wasUsed = hold !== migration.hold && moves.some(({ copy }) => copy);
-  return entering("reverting", state, {
-    wentBack: true,
-    failure,
-    wasUsed,
-    moves: moves.map(withCopy),
-  });
+  const wasUsed =
+    wasBroken(state) && moves.some(({ move, claim }) => roleOf(move, claim) === "copy");
+  const changes = { wasUsed, moves: moves.map(withCopy) };
+  // A pod may have written to the copies. Only the user may discard that.
+  if (failure && wasUsed && moves.every(({ copy, claim }) => isInUse(copy, claim)))
+    return entering("starting", state, changes);
+  return entering("reverting", state, { ...changes, wentBack: true, failure });
 }
+
+/** Whether a pod may have run since the snapshots were taken. */
+export const wasBroken = ({ hold, migration }: Situation): boolean =>
+  identityOf(hold) !== migration.hold || heldPods(hold).length > 0;
 
 /** Named even before it exists, since Azure may still be making it. */
 const withCopy = ({ move, claim }: MoveState): Move =>
@@ -155,9 +166,13 @@ function untilClaimed(move: Move, old: Volume, state: Situation): Write | undefi
   );
 }
 
+/** What can wait until the pods run again, on either way. */
+export const untilTidy = (moveState: MoveState, state: Situation): Write | undefined =>
+  untilUnwrapped(moveState, state) ?? untilManagedAsBefore(moveState.move, moveState.claim);
+
 /** Copies that no pod has used hold nothing of their own, and go at once. */
 export function whileRestarting(state: Situation): Step {
-  const step = untilStarted(state.hold) ?? forEachMove(state, untilUnwrapped);
+  const step = untilStarted(state.hold) ?? forEachMove(state, untilTidy);
   if (step) return step;
   if (state.migration.wasUsed)
     return (

@@ -1,6 +1,7 @@
 // The claims that a migration creates, and how it knows them again.
 import { claimPath, diskOf, type Claim, type Volume } from "../cluster/objects";
-import { remove, wait, type Wait, type Write } from "../operation/step";
+import { FIELD_MANAGER } from "../operation/hold/policy";
+import { guard, patch, remove, wait, type Wait, type Write } from "../operation/step";
 import type { Move } from "./journal";
 
 /** With it the provisioner makes the disk at once, though the class waits for a pod. */
@@ -69,4 +70,20 @@ export function untilDeleted(claim: Claim): Write | Wait {
   return deletionTimestamp
     ? wait(`the PVC ${name} to go`, `it has the finalizers ${finalizers.join(", ")}`)
     : remove(`deleted the PVC ${name}, whose volume is kept`, claimPath(namespace, name), claim);
+}
+
+/**
+ * Whoever creates a claim owns all its fields, so the next server-side apply of another label or
+ * size, as by Helm 4, would conflict. The API server takes the former owners only in a later write.
+ */
+export function untilManagedAsBefore(move: Move, claim?: Claim): Write | undefined {
+  const { managedFields = [] } = move.claim.metadata;
+  const isOurs = claim?.metadata.managedFields?.some(({ manager }) => manager === FIELD_MANAGER);
+  if (!claim || !isOurs || !managedFields.some(({ operation }) => operation === "Apply"))
+    return undefined;
+  const { name, namespace = "" } = claim.metadata;
+  const former = managedFields.filter(({ manager }) => manager !== FIELD_MANAGER);
+  return patch(`restored the field managers of the PVC ${name}`, claimPath(namespace, name), {
+    metadata: { ...guard(claim), managedFields: former },
+  });
 }

@@ -1,7 +1,6 @@
 import { messageOf } from "../../core";
 import { connect, connectionFlags, type Api, type ClusterOptions } from "../cluster/api";
 import { attachedNodeIn } from "../cluster/attachments";
-import { parseSelector } from "../cluster/selector";
 import { readWorkloads } from "../cluster/workloads";
 import { runBatch } from "../operation/batch";
 import { holdClient } from "../operation/hold/pod-hold";
@@ -12,7 +11,7 @@ import { printLines, say, type ExitCode } from "../output";
 import { Journals as Repairs } from "../repair/journal";
 import { Observer as RepairObserver } from "../repair/state";
 import type { Format } from "../result";
-import { claimsIn, Journals, type Migration } from "./journal";
+import { Journals } from "./journal";
 import type { Run } from "./migrator";
 import { statusOf } from "./outcome";
 import { inWorkingOrder, planNew, type Place, type Unit } from "./plan";
@@ -21,16 +20,13 @@ import { migrateRights } from "./rights";
 import { chooseSnapshotClass, OWN_CLASS, removeOwnClassIfUnused } from "./snapshots";
 import { Observer } from "./state";
 import type { Goal } from "./step";
-import { readHoldings, survey, type Holdings } from "./survey";
-import { claimsMeantBy, parseTarget } from "./targets";
+import { survey } from "./survey";
+import { select, type Scope, type Selection } from "./targets";
 import { taskFor } from "./tasks";
 
-interface Options extends ClusterOptions {
+interface Options extends ClusterOptions, Scope {
   output: Format;
   all?: boolean;
-  selector?: string;
-  namespace?: string;
-  allNamespaces?: boolean;
   to?: string;
   apply?: boolean;
   rollback?: boolean;
@@ -44,23 +40,13 @@ interface Options extends ClusterOptions {
   verbose?: boolean;
 }
 
-/** What the command line means in one namespace. */
-interface Selection {
-  holdings: Holdings;
-  migrations: Migration[];
-  /** The claims that have no journal. */
-  others: string[];
-  /** Of the claims whose journal cannot be opened. */
-  unreadable: Row[];
-}
-
 type Planner = (names: string[], place: Place) => { units: Unit[]; rows: Row[] };
 
 export async function migrate(given: string[], options: Options): Promise<ExitCode> {
   checkTargets(given, options);
   const api = connect(options);
   const journals = new Journals(api, options.journalNamespace);
-  if (options.status) return status(await select(given, journals, { api, options }), options);
+  if (options.status) return status(await select(api, journals, given, options), options);
 
   const mayRehearse = await checkRights(
     api,
@@ -68,7 +54,7 @@ export async function migrate(given: string[], options: Options): Promise<ExitCo
     options.apply,
   );
   await requireHolds(api);
-  const selections = await select(given, journals, { api, options });
+  const selections = await select(api, journals, given, options);
   const goal: Goal = options.rollback ? "rollback" : options.cleanup ? "cleanup" : "migrate";
   const planner = goal === "migrate" ? await plannerFor(api, options) : withoutMigration(given);
   const plans = await planAll(api, selections, planner);
@@ -117,41 +103,6 @@ function checkTargets(given: string[], { all, selector, allNamespaces, status }:
     throw new Error("a target cannot be combined with --all, -l or -A");
   if (given.length === 0 && !isSweep && !status)
     throw new Error("give a target such as sts/NAME or pvc/NAME, or --all, or -l");
-}
-
-async function select(
-  given: string[],
-  journals: Journals,
-  { api, options }: { api: Api; options: Options },
-): Promise<Selection[]> {
-  const { namespace = api.namespace, allNamespaces } = options;
-  const targets = given.map((target) => parseTarget(target, namespace));
-  const selector = options.selector === undefined ? undefined : parseSelector(options.selector);
-  const named =
-    targets.length > 0 ? [...new Set(targets.map((target) => target.namespace))] : [namespace];
-  const selections = [];
-  for (const holdings of await readHoldings(api, journals, allNamespaces ? undefined : named)) {
-    const names = await claimsMeantBy(api, holdings, { targets, selector });
-    const migrations = holdings.migrations.filter((each) =>
-      claimsIn(each).some((name) => names.includes(name)),
-    );
-    const taken = [...migrations.flatMap(claimsIn), ...holdings.unreadable];
-    const unreadable = holdings.unreadable
-      .filter((name) => names.includes(name))
-      .map((name): Row => ({
-        namespace: holdings.namespace,
-        name,
-        result: "failed",
-        reason: journals.damageOf(`${holdings.namespace}/${name}`),
-      }));
-    selections.push({
-      holdings,
-      migrations,
-      others: names.filter((name) => !taken.includes(name)),
-      unreadable,
-    });
-  }
-  return selections;
 }
 
 function status(selections: Selection[], options: Options): ExitCode {

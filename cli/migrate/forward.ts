@@ -15,7 +15,7 @@ import { digest } from "../operation/journal";
 import { create, failing, guard, patch, wait, type Wait } from "../operation/step";
 import { isHeld } from "../repair/changes";
 import { isChanging } from "../repair/resize";
-import { retreat } from "./back";
+import { retreat, untilTidy, wasBroken } from "./back";
 import {
   claimForCopy,
   hasOldDisk,
@@ -30,7 +30,7 @@ import { creatingOwnClass, OWN_CLASS, takingSnapshot, type Snapshot } from "./sn
 import type { MoveState } from "./state";
 import { entering, forEachMove, inOrder, type Situation, type Step } from "./step";
 import { isInUse, untilKept } from "./volumes";
-import { untilUnwrapped, untilWrapped, wrapperName } from "./wrapper";
+import { untilWrapped, wrapperName } from "./wrapper";
 
 /** The snapshot controller's. It could fail to remove it from a claim that is being deleted. */
 export const AS_SOURCE = "snapshot.storage.kubernetes.io/pvc-as-source-protection";
@@ -149,8 +149,7 @@ function switchObstacle(state: Situation): string | undefined {
   const roles = state.moves.map(({ move, claim }) => roleOf(move, claim));
   // Once every claim is a copy's, the pods can have run on nothing else.
   if (roles.every((role) => role === "copy")) return undefined;
-  if (identityOf(state.hold) !== state.migration.hold || heldPods(state.hold).length > 0)
-    return "the hold was broken, so the snapshot may lack a pod's writes";
+  if (wasBroken(state)) return "the hold was broken, so the snapshot may lack a pod's writes";
   if (roles.includes("foreign") || roles.includes("returned"))
     return "something else created one of the PVCs";
   return undefined;
@@ -173,10 +172,9 @@ function untilRestored(moveState: MoveState, state: Situation): Step | undefined
   if (isMerging) return { kind: "merge", volume };
   if (deletionTimestamp) return retreat(state, `something else deleted the new PVC ${name}`);
   if (!isInUse(copy, claim)) return wait(`the new PVC ${name} to be Bound`);
-  return (
-    untilKept(copy, state.name, "copy") ??
-    (decideMerge(copy).verdict === "split" ? { kind: "merge", volume } : undefined)
-  );
+  // A volume that a pod may be using cannot be merged.
+  const isDue = decideMerge(copy).verdict === "split" && !wasBroken(state);
+  return untilKept(copy, state.name, "copy") ?? (isDue ? { kind: "merge", volume } : undefined);
 }
 
 function untilProvisioned(
@@ -199,7 +197,5 @@ function untilProvisioned(
 }
 
 export function whileStarting(state: Situation): Step {
-  return (
-    untilStarted(state.hold) ?? forEachMove(state, untilUnwrapped) ?? entering("migrated", state)
-  );
+  return untilStarted(state.hold) ?? forEachMove(state, untilTidy) ?? entering("migrated", state);
 }

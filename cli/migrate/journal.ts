@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { Api } from "../cluster/api";
-import { claim, metadata, type Claim } from "../cluster/objects";
+import { claim, type Claim } from "../cluster/objects";
 import { JournalStore, type Revision } from "../operation/journal";
 import { MIGRATION } from "./marks";
 
@@ -25,9 +25,14 @@ const phase = z.enum([
 export type Phase = z.output<typeof phase>;
 
 const savedClaim = z.object({
-  metadata: z
-    .object(metadata.shape)
-    .pick({ name: true, uid: true, labels: true, annotations: true, ownerReferences: true }),
+  metadata: z.object(claim.shape.metadata.shape).pick({
+    name: true,
+    uid: true,
+    labels: true,
+    annotations: true,
+    ownerReferences: true,
+    managedFields: true,
+  }),
   spec: claim.shape.spec,
 });
 

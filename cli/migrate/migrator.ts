@@ -51,9 +51,15 @@ export class Migrator implements Operation<End> {
     this.pods = new PodHold(run.holds);
   }
 
-  /** The first step, which is not taken. */
-  async plan(): Promise<Step> {
-    return this.decide().catch((error: unknown) => ended("stuck", messageOf(error)));
+  /** The state that there is a step to take from, or else how the migration ends as it is. */
+  async plan(): Promise<Situation | End> {
+    try {
+      const state = await this.observe();
+      const step = nextStep(state, this.wish);
+      return step.kind === "end" ? step : state;
+    } catch (error) {
+      return ended("stuck", messageOf(error));
+    }
   }
 
   async apply(): Promise<End> {
@@ -95,12 +101,17 @@ export class Migrator implements Operation<End> {
     throw new Error(problem);
   }
 
-  private async decide(): Promise<Step> {
+  private async observe(): Promise<Situation> {
     const { observer, journals, flags } = this.run;
     const state = { ...(await observer.stateOf(this.migration, this.pods)), journals, flags };
     this.state = state;
     this.migration = state.migration;
     if (state.journal && isUnderWay(this.wish, state.migration.phase)) this.wish = {};
+    return state;
+  }
+
+  private async decide(): Promise<Step> {
+    const state = await this.observe();
     const problem = this.problemIn(state.migration.phase);
     return (problem && wayOut(state, problem)) || nextStep(state, this.wish);
   }

@@ -82,7 +82,7 @@ function afterRollingBack({ phase, wentBack, failure }: Migration): [Row["result
   if (!wentBack)
     return [
       "failed",
-      `${failure ?? "another run has removed its journal"}. It still has the new disk`,
+      failure ? `${failure}. It still has the new disk` : "another run has removed its journal",
     ];
   const reason = phase === "rolled-back" ? STAGES[phase] : "it has its old disk";
   return ["rolled-back", failure ? `${reason}. Earlier: ${failure}` : reason];

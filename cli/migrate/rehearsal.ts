@@ -1,16 +1,17 @@
 import { messageOf } from "../../core";
-import { hasStatus, type Api } from "../cluster/api";
+import { hasStatus } from "../cluster/api";
 import { rivalWebhookRefusal } from "../cluster/rival-webhook";
 import { pastHold } from "../operation/hold/policy";
 import { claimForCopy, claimForOldDisk } from "./claims";
-import type { Migration, Move } from "./journal";
+import { subjectOf, type Migration, type Move } from "./journal";
+import type { Run } from "./migrator";
 
 /** Finds out by dry runs, not after a deletion, whether the cluster would refuse a step or the way back. */
 export async function rehearsalRefusal(
-  api: Api,
-  { namespace, moves }: Migration,
-  flags: string,
+  migration: Migration,
+  { holds: { api }, journals, flags }: Run,
 ): Promise<string | undefined> {
+  const { namespace, moves } = migration;
   async function refusalOf(what: string, claim: object, move: Move): Promise<string | undefined> {
     const error = await api.send("POST", `${pastHold(namespace)}&dryRun=All`, claim).then(
       () => undefined,
@@ -28,7 +29,11 @@ export async function rehearsalRefusal(
       (await refusalOf("the old PVC back, if the copy failed", claimForOldDisk(move), move));
     if (refusal) return refusal;
   }
-  return undefined;
+  const request = journals.toWrite(subjectOf(migration), migration);
+  return journals.send({ ...request, path: `${request.path}?dryRun=All` }).then(
+    () => undefined,
+    (error: unknown) => (hasStatus(error, 409) ? undefined : messageOf(error)),
+  );
 }
 
 /** A quota counts the trial beside the claim that it replaces. Only the new class's share really grows. */

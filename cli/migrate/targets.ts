@@ -1,14 +1,16 @@
 import type { Api } from "../cluster/api";
-import { selects, type Selector } from "../cluster/selector";
+import { parseSelector, selects, type Selector } from "../cluster/selector";
 import {
   CLAIM_PREFIX,
   claimsOfWorkload,
   workloadNamed,
   type WorkloadName,
 } from "../cluster/targets";
-import type { Holdings } from "./survey";
+import { claimsIn, type Journals, type Migration } from "./journal";
+import type { Row } from "./report";
+import { readHoldings, type Holdings } from "./survey";
 
-export type Target = { namespace: string } & ({ claim: string } | WorkloadName);
+type Target = { namespace: string } & ({ claim: string } | WorkloadName);
 
 const NAME = /^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$/;
 
@@ -28,7 +30,7 @@ export function parseTarget(given: string, namespace: string): Target {
 }
 
 /** The names of the namespace's claims that the targets mean; without targets, of all that `selector` takes. */
-export async function claimsMeantBy(
+async function claimsMeantBy(
   api: Api,
   { namespace, claims, migrations, unreadable }: Holdings,
   { targets, selector }: { targets: Target[]; selector?: Selector },
@@ -52,4 +54,56 @@ export async function claimsMeantBy(
       );
   }
   return [...new Set(meant)];
+}
+
+export interface Scope {
+  selector?: string;
+  namespace?: string;
+  allNamespaces?: boolean;
+}
+
+/** What the command line means in one namespace. */
+export interface Selection {
+  holdings: Holdings;
+  migrations: Migration[];
+  /** The claims that have no journal. */
+  others: string[];
+  /** Of the claims whose journal cannot be opened. */
+  unreadable: Row[];
+}
+
+export async function select(
+  api: Api,
+  journals: Journals,
+  given: string[],
+  options: Scope,
+): Promise<Selection[]> {
+  const { namespace = api.namespace, allNamespaces } = options;
+  const targets = given.map((target) => parseTarget(target, namespace));
+  const selector = options.selector === undefined ? undefined : parseSelector(options.selector);
+  const named =
+    targets.length > 0 ? [...new Set(targets.map((target) => target.namespace))] : [namespace];
+  const selections = [];
+  for (const holdings of await readHoldings(api, journals, allNamespaces ? undefined : named)) {
+    const names = await claimsMeantBy(api, holdings, { targets, selector });
+    const migrations = holdings.migrations.filter((each) =>
+      claimsIn(each).some((name) => names.includes(name)),
+    );
+    const taken = [...migrations.flatMap(claimsIn), ...holdings.unreadable];
+    const unreadable = holdings.unreadable
+      .filter((name) => names.includes(name))
+      .map((name): Row => ({
+        namespace: holdings.namespace,
+        name,
+        result: "failed",
+        reason: journals.damageOf(`${holdings.namespace}/${name}`),
+      }));
+    selections.push({
+      holdings,
+      migrations,
+      others: names.filter((name) => !taken.includes(name)),
+      unreadable,
+    });
+  }
+  return selections;
 }

@@ -30,11 +30,8 @@ export function taskFor(unit: Unit, workloads: Workloads, run: Run, orders: Orde
     const refusal = await refusalOf(unit, workloads, run, orders);
     if (refusal) return { outcome: rowsOf(migration, "refused", refusal) };
     const migrator = new Migrator(run, migration, orders, interruption);
-    const step = apply ? await migrator.apply() : await migrator.plan();
-    const rows =
-      step.kind === "end" || !migrator.state
-        ? outcomeOf(goal, step.kind === "end" ? step : { kind: "end", how: "gone" }, migrator)
-        : intentionOf(goal, migrator.state);
+    const end = await (apply ? migrator.apply() : migrator.plan());
+    const rows = "kind" in end ? outcomeOf(goal, end, migrator) : intentionOf(goal, end);
     const outcome = rows.map((row) => ({ ...row, notes: notesFor(row) }));
     if (goal === "cleanup" || !rows.some(({ result }) => result === "failed")) return { outcome };
     // Whatever left a claim without its volume would probably do the same to every further one.
@@ -75,8 +72,7 @@ async function refusalOf(
   orders: Orders,
 ): Promise<string | undefined> {
   const { phase, moves, wasUsed } = migration;
-  if (isNew)
-    return orders.mayRehearse ? rehearsalRefusal(run.holds.api, migration, run.flags) : undefined;
+  if (isNew) return orders.mayRehearse ? rehearsalRefusal(migration, run) : undefined;
   if (orders.goal === "migrate") return earlierRefusal(migration, orders.to);
   if (orders.goal === "cleanup" || !wasUsed || (phase !== "migrated" && phase !== "starting"))
     return undefined;

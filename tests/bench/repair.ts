@@ -1,9 +1,8 @@
 import assert from "node:assert/strict";
 import { startRepairRig } from "../sandbox/harness/repair-rig";
-import { useParts } from "../sandbox/harness/parts";
 import { PVCS } from "../sandbox/harness/kube-api";
 import { inReleasedRepairRole, tokenFor } from "../sandbox/harness/roles";
-import { start } from "../support/processes";
+import { runIsolated } from "./isolated";
 import { median, milliseconds, printTable, printTarget } from "./measure";
 
 const VOLUMES = 100;
@@ -36,13 +35,7 @@ async function repairAll(keepRule) {
   };
 }
 
-/** The real disk driver may run only where there is no network but loopback. */
-export async function benchRepair() {
-  useParts("kubernetes");
-  const isolated = ["-rn", "sh", "-c", 'ip link set lo up && exec "$@"', "sh"];
-  const self = [process.execPath, "-r", "ts-node/register", __filename];
-  assert.equal(await start("unshare", [...isolated, ...self], { stdio: "inherit" }).ended, 0);
-}
+export const benchRepair = () => runIsolated(__filename);
 
 async function compareRoles() {
   const results = {

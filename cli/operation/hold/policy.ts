@@ -12,7 +12,7 @@ export const BINDINGS = `${ADMISSION}/validatingadmissionpolicybindings`;
 
 /** The label of both objects, and the annotation in which the policy keeps its `Hold`. */
 export const HOLD = "pv-zone-fix/hold";
-const FIELD_MANAGER = "pv-zone-fix";
+export const FIELD_MANAGER = "pv-zone-fix";
 
 /** Where to create a claim, so that a hold lets it pass. */
 export const pastHold = (namespace: string): string =>

@@ -137,8 +137,8 @@ export function untilStarted(state: HoldState): HoldStep | undefined {
   const waking = wake(users, pods, state);
   if (waking) return { ...waking, role: "wake", waitsFor };
   const woken = users.find(({ metadata }) => metadata.annotations?.[WAKE]);
-  if (!isBack) return wait(waitsFor);
-  return (woken && annotating(woken, null)) ?? untilRemoved(state);
+  if (woken && (isBack || pods.length >= wanted)) return annotating(woken, null);
+  return isBack ? untilRemoved(state) : wait(waitsFor);
 }
 
 /** Another API server may enforce the hold a little longer, so once may not be enough. */

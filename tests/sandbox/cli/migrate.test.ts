@@ -72,6 +72,15 @@ describe("migrate, beside the real controllers, driver, provisioner and snapshot
     return () => ((isOn = false), refusals);
   }
 
+  /** As Helm 4 does: on the server, and without force. Gives the label that the claim then has. */
+  async function applyOnce(site, version, className) {
+    const [claim] = deployment({ claim: claimSpec(className) });
+    claim.metadata.labels = { version };
+    const path = `${site.pathOf(claim)}/files?fieldManager=helm`;
+    return (await api.send("PATCH", path, claim, "application/apply-patch+yaml")).metadata.labels
+      .version;
+  }
+
   it("moves three replicas one at a time, after which the loss of a zone strands none", async () => {
     const site = await threeReplicas("three");
     const kept = ({ metadata: { name, labels, annotations, ownerReferences } }) => [
@@ -132,6 +141,7 @@ describe("migrate, beside the real controllers, driver, provisioner and snapshot
       rig.deploy("synced", objects, 3),
       rig.deploy("web", deployment({ replicas: 2 }), 2),
     ]);
+    await applyOnce(web, "1", "lrs");
     const plan = await web.migrate("deploy/web");
     assert.deepEqual([plan.code, plan.result, plan.from, plan.to], [1, "planned", "lrs", "zrs"]);
     assert.match(
@@ -147,6 +157,7 @@ describe("migrate, beside the real controllers, driver, provisioner and snapshot
     await assertMoved(web, ["files"]);
     assert.deepEqual([db.fewestReady, web.fewestReady], [2, 0]);
     assert.match(refusals, /spec is immutable after creation/);
+    assert.equal(await applyOnce(web, "2", "zrs"), "2");
   });
 
   it("lets nobody create the claim or its pod while it is missing, and says how to resume", async () => {

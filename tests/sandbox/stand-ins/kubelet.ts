@@ -39,7 +39,7 @@ export function startKubeletStandIn(api, registry, certManager) {
         secret,
       );
       containers.set(pod.metadata.uid, started);
-      started.ended.then(() => containers.delete(pod.metadata.uid));
+      void started.ended.then(() => containers.delete(pod.metadata.uid));
     }
     return false;
   }

@@ -14,15 +14,15 @@ export function startKubeletsStandIn(api) {
     if (type !== "ADDED") return;
     const path = `${NODES}/${metadata.name}`;
     const labels = { [CSI_ZONE]: metadata.labels[ZONE] };
-    if (!(CSI_ZONE in metadata.labels)) patch(path, { metadata: { labels } });
+    if (!(CSI_ZONE in metadata.labels)) void patch(path, { metadata: { labels } });
     if (!status.conditions)
-      patch(`${path}/status`, { status: { conditions: [{ type: "Ready", status: "True" }] } });
+      void patch(`${path}/status`, { status: { conditions: [{ type: "Ready", status: "True" }] } });
   });
   const pods = api.watch("/api/v1/pods", (type, { metadata, spec, status }) => {
     if (type === "DELETED" || !spec?.nodeName || status.phase !== "Pending") return;
     if (metadata.annotations?.["stand-in/waits-for-disk"]) return;
     const conditions = [{ type: "Ready", status: "True" }];
-    patch(`/api/v1/namespaces/${metadata.namespace}/pods/${metadata.name}/status`, {
+    void patch(`/api/v1/namespaces/${metadata.namespace}/pods/${metadata.name}/status`, {
       metadata: { uid: metadata.uid },
       status: { phase: "Running", conditions },
     });
