@@ -179,7 +179,7 @@ function runFor(api: Api, journals: Journals, progress: Progress, options: Optio
     ...shared,
     holds,
     journals,
-    observer: new Observer(api, journals, repairs),
+    observer: new Observer(api, journals, repairs, !!options.cleanup),
     repairs: {
       ...shared,
       api,

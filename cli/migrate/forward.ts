@@ -47,12 +47,12 @@ export function whileCopying(state: Situation): Step {
   const step = inOrder(
     () => forEachMove(state, ({ old }) => old && untilKept(old, state.name, "old")),
     () => forEachMove(state, untilWrapped),
+    () => untilHeld(state.hold),
+    () => untilStopped(state.hold),
     () =>
       state.lacksSnapshotClass && state.migration.snapshotClass === OWN_CLASS
         ? creatingOwnClass()
         : undefined,
-    () => untilHeld(state.hold),
-    () => untilStopped(state.hold),
     () => forEachMove(state, untilSnapshotIsReady),
   );
   return (

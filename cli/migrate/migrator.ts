@@ -39,6 +39,7 @@ export class Migrator implements Operation<End> {
   state?: Situation;
   hasWritten = false;
   private readonly pods: PodHold;
+  private isJournalStale = false;
   private trouble?: { phase: Phase; problem: string };
 
   constructor(
@@ -75,6 +76,7 @@ export class Migrator implements Operation<End> {
       return failing("the cluster to answer", messageOf(error));
     });
     if (step.kind === "end") return { kind: "end", end: step };
+    this.isJournalStale = step.kind === "write" && step.path.includes("/configmaps");
     const turn =
       step.kind === "wait"
         ? step
@@ -103,7 +105,8 @@ export class Migrator implements Operation<End> {
 
   private async observe(): Promise<Situation> {
     const { observer, journals, flags } = this.run;
-    const state = { ...(await observer.stateOf(this.migration, this.pods)), journals, flags };
+    const last = this.isJournalStale ? undefined : this.state?.journal;
+    const state = { ...(await observer.stateOf(this.migration, this.pods, last)), journals, flags };
     this.state = state;
     this.migration = state.migration;
     if (state.journal && isUnderWay(this.wish, state.migration.phase)) this.wish = {};

@@ -5,7 +5,7 @@ import type { Claim, Volume } from "../cluster/objects";
 import { sharedList } from "../cluster/shared-list";
 import type { PodHold } from "../operation/hold/pod-hold";
 import type { Hold } from "../operation/hold/policy";
-import type { HoldState } from "../operation/hold/steps";
+import { heldPods, type HoldState } from "../operation/hold/steps";
 import type { Journals as Repairs } from "../repair/journal";
 import { claimForOldDisk, provisionedFor, roleOf, SELECTED_NODE } from "./claims";
 import {
@@ -72,36 +72,46 @@ export class Observer {
     private readonly api: Api,
     private readonly journals: Journals,
     private readonly repairs: Repairs,
+    /** Only a cleanup needs the list of all volumes. */
+    private readonly isForCleanup: boolean,
   ) {
     this.nodes = sharedList(this.api, node);
     this.volumes = sharedList(this.api, volume);
     this.snapshots = sharedList(this.api, snapshot, { labelSelector: MIGRATION });
   }
 
-  /** Reads until the journal is the same before and after, so that all parts are of its phase. */
-  async stateOf(known: Migration, pods: PodHold): Promise<State> {
+  /**
+   * Reads until the journal is the same before and after, so that all parts are of its phase.
+   * `last` is the journal as last read, unless it is known to have changed.
+   */
+  async stateOf(known: Migration, pods: PodHold, last?: Journal): Promise<State> {
     const subject = subjectOf(known);
-    const name = this.journals.nameFor(subject);
-    for (let journal = await this.journals.read(subject); ;) {
-      const migration = journal ?? known;
-      const [moves, snapshots] = await Promise.all([
-        Promise.all(migration.moves.map((move) => this.stateOfMove(move, migration))),
-        this.snapshotsOf(migration, name),
-      ]);
-      // Last, so that what was read before is known to have happened under this hold.
-      const hold = await pods.observe(
-        this.holdOf(migration, name),
-        migration.moves.map(claimForOldDisk)[0] ?? {},
-      );
-      const isTaking = migration.phase === "copying" && !snapshots.some(({ content }) => content);
-      const lacksSnapshotClass =
-        isTaking &&
-        !(await this.api.find(named(SNAPSHOT_CLASSES, migration.snapshotClass), snapshotClass));
+    for (let journal = last ?? (await this.journals.read(subject)); ;) {
+      const state = await this.partsOf(journal ?? known, pods);
       const after = await this.journals.read(subject);
-      if (after?.resourceVersion === journal?.resourceVersion)
-        return { name, journal, migration, moves, hold, snapshots, lacksSnapshotClass };
+      if (after?.resourceVersion === journal?.resourceVersion) return { ...state, journal };
       journal = after;
     }
+  }
+
+  private async partsOf(migration: Migration, pods: PodHold): Promise<State> {
+    const { phase, snapshotClass: className } = migration;
+    const name = this.journals.nameFor(subjectOf(migration));
+    const [moves, snapshots] = await Promise.all([
+      Promise.all(migration.moves.map((move) => this.stateOfMove(move, migration))),
+      this.snapshotsOf(migration, name),
+    ]);
+    // Last, so that what was read before is known to have happened under this hold.
+    const [trial = {}] = migration.moves.map(claimForOldDisk);
+    const isStarting = phase === "starting" || phase === "restarting";
+    const hold = await pods.observe(this.holdOf(migration, name), trial, isStarting);
+    const isTaking =
+      phase === "copying" &&
+      heldPods(hold).length === 0 &&
+      !snapshots.some(({ content }) => content);
+    const lacksSnapshotClass =
+      isTaking && !(await this.api.find(named(SNAPSHOT_CLASSES, className), snapshotClass));
+    return { name, migration, moves, hold, snapshots, lacksSnapshotClass };
   }
 
   private holdOf(migration: Migration, name: string): Hold {
@@ -158,7 +168,7 @@ export class Observer {
   }
 
   private async twinOf(spare: Volume | undefined, phase: Phase): Promise<string | undefined> {
-    if (!spare || !["migrated", "rolled-back", "cleaning"].includes(phase)) return undefined;
+    if (!spare || !(this.isForCleanup || phase === "cleaning")) return undefined;
     return twinIn(await this.volumes(VOLUMES), spare);
   }
 

@@ -100,7 +100,7 @@ export class EvictingRepair {
   ): Promise<void> {
     const trial = await trialClaim(this.run.api, this.hold);
     const advance = async (): Promise<Turn<void>> => {
-      const step = await next(await this.pods.observe(this.hold, trial));
+      const step = await next(await this.pods.observe(this.hold, trial, next === untilStarted));
       if (!step) return { kind: "end", end: undefined };
       return step.kind === "wait"
         ? step

@@ -18,8 +18,8 @@ export interface HoldClient {
   evictor: Api;
   attachedNode: AttachedNode;
   podsIn(namespace: string): Promise<Pod[]>;
-  /** Those that make pods. */
-  controllersIn(namespace: string): Promise<Controller[]>;
+  /** Those that can make the held pods. */
+  controllersOf(hold: Hold): Promise<Controller[]>;
 }
 
 export function holdClient(api: Api, evictor: Api, attachedNode: AttachedNode): HoldClient {
@@ -31,10 +31,8 @@ export function holdClient(api: Api, evictor: Api, attachedNode: AttachedNode): 
     evictor,
     attachedNode,
     podsIn: (namespace) => pods(inNamespace(namespace, "pods")),
-    controllersIn: async (namespace) =>
-      (
-        await Promise.all([ofKind(namespace, "StatefulSet"), ofKind(namespace, "ReplicaSet")])
-      ).flat(),
+    controllersOf: ({ namespace, workload = "" }) =>
+      ofKind(namespace, workload.startsWith("StatefulSet/") ? "StatefulSet" : "ReplicaSet"),
   };
 }
 
@@ -50,7 +48,7 @@ export class PodHold {
   constructor(private readonly client: HoldClient) {}
 
   /** `claim` is a manifest of one of the held claims, which the cluster would take but for the hold. */
-  async observe(hold: Hold, claim: object): Promise<HoldState> {
+  async observe(hold: Hold, claim: object, isStarting: boolean): Promise<HoldState> {
     const objects = await this.objectsOf(hold);
     const enforcement = await this.enforcementOf(objects, claim);
     // In this order: no pod can be added to the list once the hold is enforced, and no attachment
@@ -59,8 +57,8 @@ export class PodHold {
     const own = mounting(pods, hold.claims);
     const isHeld = isBound(objects);
     const [controllers, attachedTo] = await Promise.all([
-      (isHeld ? own.some(isReady) : !enforcement.isEnforced)
-        ? this.client.controllersIn(hold.namespace)
+      (isHeld ? own.some(isReady) : isStarting && !enforcement.isEnforced)
+        ? this.client.controllersOf(hold)
         : [],
       isHeld && own.length === 0 ? this.client.attachedNode(hold.volumes) : undefined,
     ]);
