@@ -146,7 +146,7 @@ config:
     default: oci://quay.io/jetstack/charts/cert-manager
   certManagerChartVersion:
     description: Version of that chart.
-    default: v1.21.1
+    default: v1.21.3
   existingCluster:
     description: Context and kubeconfig of a cluster to install only the fix on.
     default: ""

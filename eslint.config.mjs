@@ -8,7 +8,7 @@ const pulumi = { regex: "^@pulumi/", message: "Only infra/ knows Pulumi." };
 const folder = (name) => ({ regex: `\\.\\./${name}(/|$)`, message: "Imports run one way." });
 
 /** Inside infra/, a folder imports only from the rows below its own, and from the files beside it. */
-const LAYERS = [["stacks"], ["zone-fix"], ["azure", "cluster", "image"], ["settings"]];
+const LAYERS = [["stacks"], ["zone-fix"], ["azure", "image"], ["kubernetes"], ["settings"], ["pulumi"]];
 const ofInfra = [tests, folder("webhook"), folder("cli")];
 const above = (names) => ({
   regex: `^(\\.\\.?/)+(${["index", "components", ...names].join("|")})(/|$)`,
@@ -28,6 +28,11 @@ export default defineConfig(
   ts.configs.recommended,
   { rules: { complexity: ["error", 10], "max-depth": ["error", 3], "max-params": ["error", 4] } },
   {
+    files: ["**/*.ts"],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: { "@typescript-eslint/no-floating-promises": "error" },
+  },
+  {
     files: ["{core,infra,cli,webhook,scripts}/**/*.ts"],
     rules: {
       "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
@@ -36,13 +41,13 @@ export default defineConfig(
       ...forbid(tests),
     },
   },
-  { files: ["infra/*"], rules: forbid(...ofInfra, above(LAYERS.flat())) },
+  { files: ["infra/*"], rules: forbid(...ofInfra, above(LAYERS.flat().slice(0, -1))) },
   { files: ["infra/{index,components}.ts"], rules: forbid(...ofInfra) },
   layers,
   { files: ["cli/**"], rules: forbid(tests, folder("webhook"), folder("infra")) },
   {
     files: ["webhook/**"],
-    rules: forbid(tests, folder("cli"), folder("infra"), folder("core/kube"), pulumi),
+    rules: forbid(tests, folder("cli"), folder("infra"), folder("core/(kube|net)"), pulumi),
   },
   { files: ["core/**"], rules: forbid(tests, folder("(cli|infra|webhook)"), pulumi) },
   {

@@ -1,15 +1,15 @@
 // The package's entry point. Importing it creates nothing.
 import "./node-version";
 
-export type { ClusterAdmin, MaintenanceWindowArgs, NapClusterArgs } from "./azure/cluster-args";
+export type { ClusterAdmin, MaintenanceWindowArgs, NapClusterArgs } from "./azure/cluster/args";
 export { ContainerRegistry, type ContainerRegistryArgs } from "./azure/container-registry";
-export { NapCluster } from "./azure/nap-cluster";
+export { NapCluster } from "./azure/cluster/nap-cluster";
 export type { Place } from "./azure/place";
-export { CertManager, type CertManagerArgs, type CertManagerValues } from "./cluster/cert-manager";
-export { Headroom, type HeadroomArgs } from "./cluster/headroom";
-export type { KarpenterSpec, KarpenterTaint } from "./cluster/karpenter-specs";
-export { NodePools, type NodePoolsArgs } from "./cluster/node-pools";
-export { ZrsStorageClasses, type ZrsStorageClassesArgs } from "./cluster/storage-classes";
+export { CertManager, type CertManagerArgs, type CertManagerValues } from "./kubernetes/cert-manager";
+export { Headroom, type HeadroomArgs } from "./kubernetes/headroom";
+export type { KarpenterSpec, KarpenterTaint } from "./kubernetes/karpenter-specs";
+export { NodePools, type NodePoolsArgs } from "./kubernetes/node-pools";
+export { ZrsStorageClasses, type ZrsStorageClassesArgs } from "./kubernetes/storage-classes";
 export { WebhookImage, type RegistryLogin, type WebhookImageArgs } from "./image/webhook-image";
 export type { NodePoolSpec, RequirementSpec, StorageClassSpec } from "./settings";
 export { ZoneFixPolicy } from "./zone-fix/policy";

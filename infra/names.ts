@@ -5,7 +5,7 @@ export const shortHash = (value: unknown): string =>
   createHash("sha256").update(JSON.stringify(value)).digest("hex").slice(0, 8);
 
 /** `name` where Azure takes it as it is; otherwise cut, with a hash that keeps it unique. */
-export function fitted(name: string, maxLength: number): string {
+export function fitName(name: string, maxLength: number): string {
   if (name.length <= maxLength && /^[A-Za-z0-9-]*[A-Za-z0-9]$/.test(name)) return name;
   return `${name.replace(/[^A-Za-z0-9]/g, "-").slice(0, maxLength - 9)}-${shortHash(name)}`;
 }
@@ -15,7 +15,7 @@ export const componentType = (name: string): string => `aks-nap-webhook:index:${
 
 /** Tells this stack's objects from others' on a shared cluster. */
 export const OWNER_LABEL = "aks-nap-webhook/stack";
-export const ownerLabelValue = (): string => fitted(`${getProject()}-${getStack()}`, 63);
+export const ownerLabelValue = (): string => fitName(`${getProject()}-${getStack()}`, 63);
 
 /** The webhook's namespace, its image, and most things that belong to it. */
 export const WEBHOOK_NAME = "pv-zone-fix-webhook";

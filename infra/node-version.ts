@@ -1,5 +1,5 @@
 // Imported before anything else, because on an older Node a dependency would fail halfway.
-import { runError } from "./run-error";
+import { runError } from "./pulumi/run-error";
 
 const OLDEST = "22.12";
 

@@ -1,12 +1,11 @@
-import type { ClientRequest, IncomingMessage } from "node:http";
-import { buffer } from "node:stream/consumers";
-import { gunzipSync } from "node:zlib";
 import { field } from "../field";
 import { messageOf } from "../message-of";
+import { answerTo, StaleConnection, type Answer } from "../net/exchange";
+import { routeTo, type Route } from "../net/route";
 import { Credentials, type Credential } from "./credentials";
 import type { PluginOutput } from "./exec-plugin";
-import type { Target } from "./kubeconfig";
-import { routeTo } from "./route";
+import { dataOrFile, type Target } from "./kubeconfig";
+import type { Cluster } from "./kubeconfig-entries";
 
 export interface Request {
   method: string;
@@ -32,12 +31,9 @@ export interface TransportOptions {
 
 const UNTRUSTED = /SELF_SIGNED|UNABLE_TO_(GET_ISSUER|VERIFY)/;
 
-/** A connection that was kept for later requests, and that the other side has closed since. */
-class StaleConnection extends Error {}
-
 /** Plain JSON, so that a field which this program does not know is never dropped. */
 export function transportFor(target: Target, options: TransportOptions): Transport {
-  const route = routeTo(target.cluster, options.timeoutMs);
+  const route = routeToCluster(target.cluster, options.timeoutMs);
   const credentials = new Credentials(target, options.onPluginOutput);
   const common = {
     Accept: "application/json",
@@ -56,7 +52,7 @@ export function transportFor(target: Target, options: TransportOptions): Transpo
     };
     try {
       const sent = route.request(path, { method, headers, ...credential?.keyPair });
-      return await replyTo(sent.end(payload), options.timeoutMs);
+      return replyOf(await answerTo(sent.end(payload), options.timeoutMs));
     } catch (cause) {
       // A write may have been carried out, so only a read is sent again.
       if (cause instanceof StaleConnection && method === "GET")
@@ -75,30 +71,25 @@ export function transportFor(target: Target, options: TransportOptions): Transpo
   };
 }
 
-function replyTo(request: ClientRequest, timeoutMs: number): Promise<Reply> {
-  let deadline: NodeJS.Timeout;
-  return new Promise<Reply>((resolve, reject) => {
-    deadline = setTimeout(() => {
-      reject(new Error(`no answer in ${timeoutMs / 1000} s`));
-      request.destroy();
-    }, timeoutMs);
-    request.on("response", (response) => read(response).then(resolve, reject));
-    request.on("error", (error) => {
-      const isStale = request.reusedSocket && field(error, "code") === "ECONNRESET";
-      reject(isStale ? new StaleConnection(error.message) : error);
-    });
-  }).finally(() => clearTimeout(deadline));
+function routeToCluster(cluster: Cluster, timeoutMs: number): Route {
+  const { server: text } = cluster;
+  const server = URL.parse(text.includes("://") ? text : `http://${text}`);
+  if (!server || !/^https?:$/.test(server.protocol)) {
+    throw new Error("the kubeconfig's server is no address. Write it as https://HOST:PORT");
+  }
+  const trust = {
+    authority: dataOrFile(cluster["certificate-authority-data"], cluster["certificate-authority"]),
+    serverName: cluster["tls-server-name"],
+    skipsCheck: !!cluster["insecure-skip-tls-verify"],
+  };
+  return routeTo(server, { proxyUrl: cluster["proxy-url"], trust, timeoutMs });
 }
 
-async function read(response: IncomingMessage): Promise<Reply> {
-  const { statusCode = 0, headers } = response;
-  const bytes = await buffer(response);
-  return {
-    status: statusCode,
-    retryAfterSeconds: Number(headers["retry-after"]),
-    text: (headers["content-encoding"] === "gzip" ? gunzipSync(bytes) : bytes).toString(),
-  };
-}
+const replyOf = ({ status, headers, body }: Answer): Reply => ({
+  status,
+  retryAfterSeconds: Number(headers["retry-after"]),
+  text: body.toString(),
+});
 
 function explain(error: unknown): string {
   const code = String(field(error, "code"));

@@ -1,12 +1,12 @@
 import * as acr from "@pulumi/azure-native/containerregistry";
 import * as pulumi from "@pulumi/pulumi";
 import { RandomString } from "@pulumi/random";
-import { after } from "../inputs";
+import { after } from "../pulumi/inputs";
 import { componentType } from "../names";
 import { flag, parseArgument, registryId, registryName, registrySku } from "../settings";
 import { parseInput } from "../settings/arguments";
-import { storedUnder } from "../stored-state";
-import { checkHandover } from "./handover";
+import { storedUnder } from "../pulumi/stored-state";
+import { checkHandover } from "./guard/handover";
 import { existing, readBack, required } from "./look-up";
 import type { Place } from "./place";
 import { grant } from "./roles";

@@ -3,7 +3,7 @@ import { getVersion } from "@pulumi/azure-native/utilities";
 import * as pulumi from "@pulumi/pulumi";
 import { messageOf } from "../../core";
 import { shellWord } from "../../core/shell-word";
-import { runError } from "../run-error";
+import { runError } from "../pulumi/run-error";
 import { partsOfId } from "../settings";
 
 const isNotFound = (error: unknown): boolean =>

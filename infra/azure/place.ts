@@ -1,6 +1,6 @@
 import type { Input } from "@pulumi/pulumi";
-import { lift } from "../inputs";
-import { fitted } from "../names";
+import { lift } from "../pulumi/inputs";
+import { fitName } from "../names";
 
 /** The inputs that every resource in the stack's group shares. */
 export interface Place {
@@ -18,5 +18,5 @@ export function nameIn(
   name: string,
 ): Input<string> {
   if (!cluster.useExistingResourceGroup) return name;
-  return lift(cluster.clusterName, (clusterName) => `${fitted(clusterName, 40)}-${name}`);
+  return lift(cluster.clusterName, (clusterName) => `${fitName(clusterName, 40)}-${name}`);
 }

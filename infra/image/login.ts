@@ -1,4 +1,5 @@
 import { z } from "zod";
+import type { Request } from "../../core/net/send";
 import { RegistryError, send } from "./http";
 
 /** Answers a registry's `WWW-Authenticate` challenge with an `Authorization` header. */
@@ -10,9 +11,9 @@ export type Login = (request: {
 
 const tokens = z.record(z.string(), z.unknown());
 
-async function fetchToken(url: URL, init: RequestInit, names: string[]): Promise<string> {
+async function fetchToken(url: URL, request: Request, names: string[]): Promise<string> {
   // A redirect would carry a form, and the token in it, to wherever it points.
-  const reply = await send(url, { ...init, redirect: init.body ? "manual" : "follow" });
+  const reply = await send(url, { ...request, followsRedirects: !request.body });
   const what = `the login at ${url.host}${url.pathname}`;
   if (reply.status !== 200) throw new RegistryError(what, reply);
   try {
@@ -31,8 +32,9 @@ async function fetchToken(url: URL, init: RequestInit, names: string[]): Promise
 export function entraLogin(entraToken: () => Promise<string>): Login {
   return async ({ host, scope }) => {
     const post = (path: string, form: Record<string, string>, wanted: string): Promise<string> => {
-      const body = new URLSearchParams({ service: host, ...form });
-      return fetchToken(new URL(`https://${host}/oauth2/${path}`), { method: "POST", body }, [
+      const body = Buffer.from(new URLSearchParams({ service: host, ...form }).toString());
+      const headers = { "content-type": "application/x-www-form-urlencoded" };
+      return fetchToken(new URL(`https://${host}/oauth2/${path}`), { method: "POST", headers, body }, [
         wanted,
       ]);
     };
@@ -60,7 +62,7 @@ export function standardLogin(credentials?: { username: string; password: string
       throw new Error(`${host} names no https address to log in at`);
     realm.searchParams.set("service", parameter("service") ?? host);
     realm.searchParams.set("scope", scope);
-    const headers = new Headers(basic ? { authorization: basic } : {});
+    const headers = basic ? { authorization: basic } : undefined;
     return `Bearer ${await fetchToken(realm, { headers }, ["token", "access_token"])}`;
   };
 }

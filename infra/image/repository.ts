@@ -1,4 +1,5 @@
-import { RegistryError, send, type Reply } from "./http";
+import type { Reply } from "../../core/net/send";
+import { RegistryError, send } from "./http";
 import type { Login } from "./login";
 import { digestOf, MEDIA_TYPES, type Blob } from "./oci";
 import type { Reference } from "./reference";
@@ -47,7 +48,7 @@ export class Repository {
 
   async putBlob(digest: string, body: Buffer): Promise<void> {
     const started = await this.call("blobs/uploads/", { method: "POST", expect: [202] });
-    const upload = new URL(started.headers.get("location") ?? "", started.url);
+    const upload = new URL(started.headers.location ?? "", started.url);
     upload.searchParams.set("digest", digest);
     const headers = { "content-type": "application/octet-stream" };
     await this.call(upload.href, { method: "PUT", headers, body, expect: [201] });
@@ -68,18 +69,17 @@ export class Repository {
     // An upload may be sent to another host, which gets no token.
     const isOwn = url.origin === this.base.origin;
     const attempt = (): Promise<Reply> => {
-      const headers = new Headers(request.headers);
-      if (isOwn && this.authorization) headers.set("authorization", this.authorization);
-      const body = request.body && new Uint8Array(request.body);
-      return send(url, { method: request.method, headers, body });
+      const headers = { ...request.headers };
+      if (isOwn && this.authorization) headers.authorization = this.authorization;
+      return send(url, { method: request.method, headers, body: request.body });
     };
 
     let reply = await attempt();
-    if (reply.status === 401 && new URL(reply.url).origin === this.base.origin) {
+    if (reply.status === 401 && reply.url.origin === this.base.origin) {
       this.authorization = await this.login({
         host: this.reference.host,
         scope: `repository:${this.reference.repository}:${this.actions}`,
-        challenge: reply.headers.get("www-authenticate") ?? "",
+        challenge: reply.headers["www-authenticate"] ?? "",
       });
       reply = await attempt();
     }

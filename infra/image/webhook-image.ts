@@ -3,7 +3,7 @@ import * as pulumi from "@pulumi/pulumi";
 import pRetry from "p-retry";
 import { messageOf } from "../../core";
 import { componentType, shortHash, WEBHOOK_NAME } from "../names";
-import { runError } from "../run-error";
+import { runError } from "../pulumi/run-error";
 import * as settings from "../settings";
 import { parseInput } from "../settings/arguments";
 import { assemble, type Image } from "./assemble";

@@ -1,6 +1,6 @@
 import * as pulumi from "@pulumi/pulumi";
 import type { z } from "zod";
-import { isPlain, lift, settle } from "../inputs";
+import { isPlain, lift, settle } from "../pulumi/inputs";
 import { parseArgument } from "./problems";
 
 /** Reads a component's argument as its setting is read: at once if it is plain, or when it resolves. */

@@ -47,7 +47,7 @@ export function requiredZoneConflicts(
     zoneContradictions(requirements, location, zones).map(({ index, allowed }) => ({
       path: ["nodePools", pool, "requirements", index],
       allowed,
-      beside: ["location", "zones"],
+      judgedBy: ["location", "zones"],
     })),
   );
 }
@@ -60,7 +60,7 @@ export function clusterConflicts(cluster: ClusterSettings): Conflict[] {
       {
         path: ["systemNodePoolZones"],
         allowed: "among the region's zones, which the setting zones lists",
-        beside: ["zones"],
+        judgedBy: ["zones"],
       },
     ),
     ...networkConflicts(cluster),
@@ -76,12 +76,12 @@ function diskGroupConflicts(cluster: ClusterSettings): Conflict[] {
     ...when(!cluster.useExistingResourceGroup && isSameName(diskResourceGroup, resourceGroupName), {
       path: ["diskResourceGroup"],
       allowed: `another group than the stack's own, which pulumi destroy deletes with all that is in it. ${remedy}`,
-      beside: ["resourceGroupName", "useExistingResourceGroup"],
+      judgedBy: ["resourceGroupName", "useExistingResourceGroup"],
     }),
     ...when(isSameName(diskResourceGroup, nodeResourceGroupOf(resourceGroupName, clusterName)), {
       path: ["diskResourceGroup"],
       allowed: `another group than the node resource group, which AKS deletes with the cluster. ${remedy}`,
-      beside: ["resourceGroupName", "clusterName"],
+      judgedBy: ["resourceGroupName", "clusterName"],
     }),
   ];
 }

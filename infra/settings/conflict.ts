@@ -8,7 +8,7 @@ export interface Conflict {
   /** Completes "It must be ...". */
   allowed: string;
   /** The other settings that it was judged by. */
-  beside: Key[];
+  judgedBy: Key[];
 }
 
 /** The conflict, as a list of one, if `applies`. */
@@ -18,5 +18,5 @@ export const when = (applies: unknown, conflict: Conflict): Conflict[] =>
 /** Leaves out what was judged by a stand-in default, because the setting is bad or not known yet. */
 export const certain = (conflicts: Conflict[], unknown: readonly PropertyKey[]): Conflict[] =>
   conflicts.filter(
-    ({ path, beside }) => ![path[0], ...beside].some((key) => unknown.includes(key)),
+    ({ path, judgedBy }) => ![path[0], ...judgedBy].some((key) => unknown.includes(key)),
   );

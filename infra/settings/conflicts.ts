@@ -42,23 +42,23 @@ function fixConflicts(settings: Settings): Conflict[] {
       path: ["dryRun"],
       allowed:
         "false when zoneFix is policy, which can neither log nor count. Try dryRun with zoneFix: webhook",
-      beside: [],
+      judgedBy: [],
     }),
     ...when(isPolicy && !supportsPolicy(settings.kubernetesVersion), {
       path: ["kubernetesVersion"],
       allowed: `${POLICY_MINIMUM} or later when zoneFix is policy: older clusters have no MutatingAdmissionPolicy. Upgrade, or use zoneFix: webhook`,
-      beside: [],
+      judgedBy: [],
     }),
     ...when(settings.existingCluster && buildsImage(settings) && !settings.registry, {
       path: ["registry"],
       allowed:
         "a registry that the existing cluster pulls from. Or set webhookImage, or use zoneFix: policy",
-      beside: ["zoneFix", "webhookImage"],
+      judgedBy: ["zoneFix", "webhookImage"],
     }),
     ...when(!settings.registryUsername !== !settings.registryPassword, {
       path: ["registryUsername"],
       allowed: "set together with registryPassword",
-      beside: ["registryPassword"],
+      judgedBy: ["registryPassword"],
     }),
   ];
 }
@@ -69,12 +69,12 @@ function stackConflicts(settings: Settings): Conflict[] {
     ...when(settings.useExistingResourceGroup && !settings.resourceGroupName, {
       path: ["resourceGroupName"],
       allowed: "the name of the existing group when useExistingResourceGroup is true",
-      beside: [],
+      judgedBy: [],
     }),
     ...when(settings.acrId && settings.acrName, {
       path: ["acrName"],
       allowed: "unset beside acrId: the stack either makes a registry or uses an existing one",
-      beside: [],
+      judgedBy: [],
     }),
     ...requiredZoneConflicts(settings),
     ...when(
@@ -82,13 +82,13 @@ function stackConflicts(settings: Settings): Conflict[] {
       {
         path: ["nodePools"],
         allowed: "pools whose zones are among the region's, which the setting zones lists",
-        beside: ["zones"],
+        judgedBy: ["zones"],
       },
     ),
     ...when(Object.keys(withDefaultTags(stackTags(""), tags)).length > MAX_TAGS, {
       path: ["tags"],
       allowed: `at most ${MAX_TAGS} tags, environment and project included`,
-      beside: [],
+      judgedBy: [],
     }),
   ];
 }
@@ -101,5 +101,5 @@ function misplaced(settings: Settings): Conflict[] {
   return schema
     .keyof()
     .options.filter((key) => key in shape && isChanged(settings, key))
-    .map((key) => ({ path: [key], allowed, beside: ["existingCluster"] }));
+    .map((key) => ({ path: [key], allowed, judgedBy: ["existingCluster"] }));
 }

@@ -99,6 +99,6 @@ export const imagePullSecret = verbatim(/^\s*\{[^]*"auths"/, "the JSON of a Dock
 /** Its `v` stays as it is typed, because a mirror may hold the chart under either tag. */
 export const chartVersion = matching(
   /^v?\d+\.\d+\.\d+(-[\w.]+)?$/,
-  "a version such as v1.21.1",
+  "a version such as v1.21.3",
   (version) => version.replace(/^V/, "v"),
 );

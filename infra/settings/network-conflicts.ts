@@ -25,18 +25,18 @@ export function networkConflicts(network: NetworkSettings): Conflict[] {
     ...when(subnetId && subnetCidr, {
       path: ["subnetCidr"],
       allowed: "unset beside subnetId: the stack either makes a subnet or uses an existing one",
-      beside: ["subnetId"],
+      judgedBy: ["subnetId"],
     }),
     ...when(!subnetId && outboundType !== "loadBalancer", {
       path: ["outboundType"],
       allowed:
         "unset without subnetId: it names a route table or gateway on an existing subnet. subnetCidr brings a NAT gateway of its own",
-      beside: ["subnetId"],
+      judgedBy: ["subnetId"],
     }),
     ...when(nodesIn(podCidr) <= systemNodePoolCount, {
       path: ["podCidr"],
       allowed: `larger: each node takes a /24 of it, and the system pool alone has ${systemNodePoolCount}`,
-      beside: ["systemNodePoolCount"],
+      judgedBy: ["systemNodePoolCount"],
     }),
     ...rangeConflicts(network),
     ...privateClusterConflicts(network),
@@ -49,13 +49,13 @@ function rangeConflicts(network: NetworkSettings): Conflict[] {
     key: "subnetCidr" | "podCidr" | "serviceCidr",
     other: string,
     what: string,
-    beside: Key[] = [],
+    judgedBy: Key[] = [],
   ): Conflict[] => {
     const range = network[key];
     return when(range && overlaps(range, other), {
       path: [key],
       allowed: `clear of ${what}`,
-      beside,
+      judgedBy,
     });
   };
   const pods = `the pod range ${podCidr} (podCidr)`;
@@ -85,17 +85,17 @@ function privateClusterConflicts(network: NetworkSettings): Conflict[] {
       path: ["apiAllowList"],
       allowed:
         "unset when privateCluster is true: a private API server has no public address to restrict",
-      beside: ["privateCluster"],
+      judgedBy: ["privateCluster"],
     }),
     ...when(privateDnsZoneId && !privateCluster, {
       path: ["privateDnsZoneId"],
       allowed: "unset unless privateCluster is true",
-      beside: ["privateCluster"],
+      judgedBy: ["privateCluster"],
     }),
     ...when(privateDnsZoneId && !isZoneOf(location, partsOfId(privateDnsZoneId).name), {
       path: ["privateDnsZoneId"],
       allowed: `the ID of a zone named privatelink.${location}.azmk8s.io or SUBZONE.privatelink.${location}.azmk8s.io`,
-      beside: ["location"],
+      judgedBy: ["location"],
     }),
   ];
 }

@@ -1,6 +1,6 @@
 import { distance } from "fastest-levenshtein";
 import type { z } from "zod";
-import { runError } from "../run-error";
+import { runError } from "../pulumi/run-error";
 import { SECRET_KEYS } from "./schema";
 import { itemsOf } from "./values";
 

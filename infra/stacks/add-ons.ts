@@ -1,5 +1,5 @@
 import * as pulumi from "@pulumi/pulumi";
-import { CertManager } from "../cluster/cert-manager";
+import { CertManager } from "../kubernetes/cert-manager";
 import { WebhookImage, type WebhookImageArgs } from "../image/webhook-image";
 import { wantsCertManager, type Settings } from "../settings";
 import { ZoneFixPolicy } from "../zone-fix/policy";

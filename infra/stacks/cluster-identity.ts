@@ -1,5 +1,5 @@
-import { connect, type ClusterClient } from "../cluster-client";
-import { ofKind, storedResources, textOf } from "../stored-state";
+import { connect, type ClusterClient } from "../kubernetes/client";
+import { ofKind, storedResources, textOf } from "../pulumi/stored-state";
 import { fromProjectRoot } from "./paths";
 
 /** No two clusters share this, whatever their addresses and contexts. */

@@ -1,16 +1,16 @@
 import { Provider } from "@pulumi/kubernetes";
 import * as pulumi from "@pulumi/pulumi";
 import { messageOf } from "../../core";
-import { connect, type ClusterClient } from "../cluster-client";
-import { hasEngine } from "../engine";
-import { runError } from "../run-error";
+import { connect, type ClusterClient } from "../kubernetes/client";
+import { hasEngine } from "../pulumi/hooks";
+import { runError } from "../pulumi/run-error";
 import type { Settings } from "../settings";
-import { UPSERT } from "../upsert";
+import { UPSERT } from "../kubernetes/upsert";
 import { installAddOns } from "./add-ons";
 import { identify, type ProviderTarget } from "./cluster-identity";
 import { checkOwnership } from "./ownership";
 import { fromProjectRoot } from "./paths";
-import { findObstacles } from "./preflight";
+import { findObstacles } from "./obstacles";
 import { withoutTakeover } from "./takeover";
 
 type Existing = NonNullable<Settings["existingCluster"]>;

@@ -1,11 +1,11 @@
 import * as pulumi from "@pulumi/pulumi";
 import { ContainerRegistry } from "../azure/container-registry";
-import { NapCluster } from "../azure/nap-cluster";
-import { connect, type ClusterClient } from "../cluster-client";
-import { Headroom } from "../cluster/headroom";
-import { NodePools } from "../cluster/node-pools";
-import { ZrsStorageClasses } from "../cluster/storage-classes";
-import { knownValue } from "../inputs";
+import { NapCluster } from "../azure/cluster/nap-cluster";
+import { connect, type ClusterClient } from "../kubernetes/client";
+import { Headroom } from "../kubernetes/headroom";
+import { NodePools } from "../kubernetes/node-pools";
+import { ZrsStorageClasses } from "../kubernetes/storage-classes";
+import { knownValue } from "../pulumi/inputs";
 import {
   defaultClusterName,
   defaultResourceGroupName,

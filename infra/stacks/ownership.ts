@@ -1,7 +1,7 @@
-import { fateOfDisks, howToPermit, permits, tokenFor } from "../azure/tokens";
-import { runError } from "../run-error";
+import { fateOfDisks, howToPermit, permits, tokenFor } from "../azure/guard/tokens";
+import { runError } from "../pulumi/run-error";
 import type { Settings } from "../settings";
-import { ofKind, storedResources, textOf } from "../stored-state";
+import { ofKind, storedResources, textOf } from "../pulumi/stored-state";
 
 /** Setting existingCluster takes a stack's own cluster and group out of the program, and so deletes them. */
 export async function checkOwnership({ existingCluster, replaceCluster }: Settings): Promise<void> {

@@ -3,10 +3,10 @@
 import * as pulumi from "@pulumi/pulumi";
 import { z } from "zod";
 import { field, messageOf } from "../../core";
-import type { ClusterClient, KubeObject } from "../cluster-client";
-import { withChecks } from "../engine";
+import type { ClusterClient, KubeObject } from "../kubernetes/client";
+import { withChecks } from "../pulumi/hooks";
 import { OWNER_LABEL, ownerLabelValue } from "../names";
-import { ofKind, storedResources } from "../stored-state";
+import { ofKind, storedResources } from "../pulumi/stored-state";
 
 /** Undefined while a preview does not know the cluster. */
 type Connect = () => Promise<ClusterClient | undefined>;

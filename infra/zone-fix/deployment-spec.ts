@@ -3,8 +3,8 @@ import type { apps, core } from "@pulumi/kubernetes/types/input";
 import type { Input } from "@pulumi/pulumi";
 import { DEFAULTS } from "../../core";
 import { ZONE_LABEL } from "../../core/labels";
-import { LOCKED_CONTAINER, LOCKED_POD, spreadOver } from "../cluster/pod-specs";
-import { SYSTEM_NODE_LABEL, SYSTEM_TOLERATIONS } from "../system-pool";
+import { LOCKED_CONTAINER, LOCKED_POD, spreadOver } from "../kubernetes/pod-specs";
+import { SYSTEM_NODE_LABEL, SYSTEM_TOLERATIONS } from "../kubernetes/system-pool";
 import { PULL_SECRET, SERVING_CERTIFICATE, WEBHOOK_LABELS, WEBHOOK_NAME } from "./webhook-names";
 
 /** docs/performance.md has the measurements behind these. */

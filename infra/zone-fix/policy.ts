@@ -1,6 +1,6 @@
 import * as admission from "@pulumi/kubernetes/admissionregistration/v1";
 import * as pulumi from "@pulumi/pulumi";
-import { declared } from "../cluster/declared";
+import { declared } from "../kubernetes/declared";
 import { componentType } from "../names";
 import { MATCH_CONDITIONS, VOLUME_WRITES } from "./conditions";
 import { POLICY_PATCH, POLICY_VARIABLES } from "./policy-rule";

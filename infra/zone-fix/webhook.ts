@@ -1,11 +1,11 @@
 import * as k8s from "@pulumi/kubernetes";
 import * as pulumi from "@pulumi/pulumi";
 import { DEFAULTS } from "../../core";
-import { declared } from "../cluster/declared";
-import { RESTRICTED } from "../cluster/pod-specs";
+import { declared } from "../kubernetes/declared";
+import { RESTRICTED } from "../kubernetes/pod-specs";
 import { componentType } from "../names";
 import { flag, parseArgument } from "../settings";
-import { NO_ADMISSIONS_ENFORCER } from "../system-pool";
+import { NO_ADMISSIONS_ENFORCER } from "../kubernetes/system-pool";
 import { createCertificates } from "./certificates";
 import { MATCH_CONDITIONS, VOLUME_WRITES } from "./conditions";
 import { deploymentSpec } from "./deployment-spec";

@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { inspect } from "node:util";
 import { gzipSync } from "node:zlib";
 import { connect, hasStatus, MissingPluginError } from "../../core/kube";
-import { proxyFor } from "../../core/kube/proxy";
+import { proxyFor } from "../../core/net/proxy";
 import { loopbackKeyPair } from "../../scripts/local/key-pair";
 import { listenOnLoopback, temporaryFolder } from "../support/processes";
 import { startHttpProxyStandIn, startSocksProxyStandIn } from "./proxy-stand-ins";

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { getStack } from "@pulumi/pulumi";
 import { principalTypeOf } from "../../infra/azure/caller";
-import { fitted } from "../../infra/names";
+import { fitName } from "../../infra/names";
 import {
   defaultResourceGroupName,
   nodeResourceGroupOf,
@@ -232,7 +232,7 @@ describe("the settings", () => {
 describe("a derived name", () => {
   it("fits Azure's limit and stays apart from a similar one", () => {
     const names = ["a.b", "a_b", "a-b", `${"x".repeat(99)}1`, `${"x".repeat(99)}2`].map((name) =>
-      fitted(name, 54),
+      fitName(name, 54),
     );
     for (const name of names) assert.match(name, /^[a-z][-a-z0-9]{1,52}[a-z0-9]$/);
     assert.equal(new Set(names).size, names.length);

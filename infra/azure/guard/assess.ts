@@ -1,10 +1,10 @@
 import * as pulumi from "@pulumi/pulumi";
-import { hasEngine } from "../../engine";
-import { runError } from "../../run-error";
-import { ofKind, textOf } from "../../stored-state";
-import { resolveSpec, type ClusterSpec } from "../cluster-spec";
-import { managedClusterArgs } from "../managed-cluster-args";
-import { checkEstate } from "./estate";
+import { hasEngine } from "../../pulumi/hooks";
+import { runError } from "../../pulumi/run-error";
+import { ofKind, textOf } from "../../pulumi/stored-state";
+import { resolveSpec, type ClusterSpec } from "../cluster/spec";
+import { managedClusterArgs } from "../cluster/managed-cluster-args";
+import { checkEstate } from "../preflight/existing-resources";
 import { fixedEdits } from "./fixed-properties";
 import { neverCameUp, recall } from "./past";
 import * as refusals from "./refusals";

@@ -3,7 +3,7 @@
 import type { ManagedClusterArgs } from "@pulumi/azure-native/containerservice";
 import * as pulumi from "@pulumi/pulumi";
 import { field } from "../../../core";
-import { settle } from "../../inputs";
+import { settle } from "../../pulumi/inputs";
 import { partsOfId } from "../../settings";
 import type { LiveCluster } from "./past";
 

@@ -4,10 +4,10 @@
 // check before that step refuses while the old resource exists. It need not know the cause.
 import type { ManagedClusterArgs } from "@pulumi/azure-native/containerservice";
 import * as pulumi from "@pulumi/pulumi";
-import { hasEngine, withChecks, withLateOptions, type LateOptions } from "../../engine";
-import { after, detached, knownValue } from "../../inputs";
-import { runError } from "../../run-error";
-import { ofKind } from "../../stored-state";
+import { hasEngine, withChecks, withLateOptions, type LateOptions } from "../../pulumi/hooks";
+import { after, detached, knownValue } from "../../pulumi/inputs";
+import { runError } from "../../pulumi/run-error";
+import { ofKind } from "../../pulumi/stored-state";
 import { DELETED_BY_HAND } from "../look-up";
 import { fixedEdits } from "./fixed-properties";
 import { neverCameUp } from "./past";

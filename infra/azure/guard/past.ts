@@ -2,13 +2,13 @@ import { getClientConfig } from "@pulumi/azure-native/authorization";
 import type { GetManagedClusterResult } from "@pulumi/azure-native/containerservice";
 import type { GetResourceGroupResult } from "@pulumi/azure-native/resources";
 import type { Resource } from "@pulumi/pulumi";
-import { hasEngine } from "../../engine";
+import { hasEngine } from "../../pulumi/hooks";
 import { componentType } from "../../names";
-import { runError } from "../../run-error";
+import { runError } from "../../pulumi/run-error";
 import { isSameName, partsOfId } from "../../settings";
-import { ofKind, storedResources, storedUnder, textOf } from "../../stored-state";
-import type { StoredResource } from "../../stored-state";
-import type { KnownSpec } from "../cluster-spec";
+import { ofKind, storedResources, storedUnder, textOf } from "../../pulumi/stored-state";
+import type { StoredResource } from "../../pulumi/stored-state";
+import type { KnownSpec } from "../cluster/spec";
 import { find, groupIdOf } from "../look-up";
 
 export type LiveCluster = GetManagedClusterResult;

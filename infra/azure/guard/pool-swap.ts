@@ -2,7 +2,7 @@ import type { ManagedClusterArgs } from "@pulumi/azure-native/containerservice";
 import * as pulumi from "@pulumi/pulumi";
 import { field } from "../../../core";
 import { shellWord } from "../../../core/shell-word";
-import { knownValue } from "../../inputs";
+import { knownValue } from "../../pulumi/inputs";
 import { partsOfId } from "../../settings";
 import type { LiveCluster } from "./past";
 

@@ -1,6 +1,6 @@
-import { isPlain } from "../../inputs";
-import type { ClusterSpec, KnownSpec } from "../cluster-spec";
-import { permits, tokenFor } from "../tokens";
+import { isPlain } from "../../pulumi/inputs";
+import type { ClusterSpec, KnownSpec } from "../cluster/spec";
+import { permits, tokenFor } from "./tokens";
 import { fixedValuesOf } from "./fixed-properties";
 import type { Past } from "./past";
 

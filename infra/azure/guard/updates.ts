@@ -1,11 +1,11 @@
 // Which differences of a cluster lead to an update.
 import type { ManagedClusterArgs } from "@pulumi/azure-native/containerservice";
 import * as pulumi from "@pulumi/pulumi";
-import { settle } from "../../inputs";
+import { settle } from "../../pulumi/inputs";
 import { shortHash } from "../../names";
-import { ofKind, textOf } from "../../stored-state";
+import { ofKind, textOf } from "../../pulumi/stored-state";
 import { FIXED_PATHS } from "./fixed-properties";
-import { satisfiedPaths, undeclaredPaths } from "./own-drift";
+import { satisfiedPaths, undeclaredPaths } from "./drift";
 import type { Past } from "./past";
 import type { Situation } from "./situation";
 

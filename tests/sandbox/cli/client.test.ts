@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { connect } from "../../../infra/cluster-client";
+import { connect } from "../../../infra/kubernetes/client";
 import { runCli } from "../../cli/run-cli";
 import { startHttpProxyStandIn, startSocksProxyStandIn } from "../../core/proxy-stand-ins";
 import { OLDEST_NODE, oldestNodeFolder } from "../../support/downloads";
@@ -106,7 +106,7 @@ describe("the Kubernetes client, beside kubectl", () => {
 
   it("works through HTTPS_PROXY as the program loads it, on the oldest Node", async () => {
     const source = { file: kubeconfig({ cluster: HIDDEN }), context: "sandbox" };
-    const program = `require("./infra/cluster-client").connect(${JSON.stringify(source)})
+    const program = `require("./infra/kubernetes/client").connect(${JSON.stringify(source)})
       .then(async (client) => console.log(process.version, await client.version(),
         (await client.list("/api/v1/namespaces")).length))`;
     const printed = await succeed(

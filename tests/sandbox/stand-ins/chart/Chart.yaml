@@ -1,4 +1,4 @@
 apiVersion: v2
 name: cert-manager
 description: Stands in for cert-manager's chart. It installs the CRDs and one idle pod.
-version: v1.21.1
+version: v1.21.3

@@ -3,7 +3,7 @@ import { StorageClass } from "@pulumi/kubernetes/storage/v1";
 import * as pulumi from "@pulumi/pulumi";
 import { AZURE_DISK_DRIVER } from "../../core";
 import { CLASS_TAG, CLUSTER_TAG } from "../../core/disk-tags";
-import { lift } from "../inputs";
+import { lift } from "../pulumi/inputs";
 import { componentType } from "../names";
 import { clusterName, parseArgument, resourceGroupName, storageClasses } from "../settings";
 import type { StorageClassSpec } from "../settings";

@@ -1,11 +1,11 @@
 import * as identities from "@pulumi/azure-native/managedidentity";
 import * as pulumi from "@pulumi/pulumi";
-import { componentType } from "../names";
-import type { ClusterSpec } from "./cluster-spec";
-import { existing, networkIdOf, readBack } from "./look-up";
+import { componentType } from "../../names";
+import type { ClusterSpec } from "../cluster/spec";
+import { existing, networkIdOf, readBack } from "../look-up";
 import { createSubnet, type OwnSubnet } from "./own-subnet";
-import { nameIn, type Place } from "./place";
-import { grant, type Grant } from "./roles";
+import { nameIn, type Place } from "../place";
+import { grant, type Grant } from "../roles";
 
 export interface NetworkArgs {
   place: Place;

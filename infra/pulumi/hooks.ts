@@ -1,6 +1,6 @@
 // What only Pulumi's engine can do. Under Pulumi's mocks, as in the offline plan, each does nothing.
 import * as pulumi from "@pulumi/pulumi";
-import { messageOf } from "../core";
+import { messageOf } from "../../core";
 
 export const hasEngine = (): boolean =>
   "registerResourceHook" in (pulumi.runtime.getMonitor() ?? {});

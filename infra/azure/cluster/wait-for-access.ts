@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { log, type Resource } from "@pulumi/pulumi";
-import { messageOf } from "../../core";
-import { ApiError, hasStatus, MissingPluginError } from "../../core/kube";
-import { connect, type ClusterClient } from "../cluster-client";
-import { hasEngine } from "../engine";
-import { runError } from "../run-error";
+import { messageOf } from "../../../core";
+import { ApiError, hasStatus, MissingPluginError } from "../../../core/kube";
+import { connect, type ClusterClient } from "../../kubernetes/client";
+import { hasEngine } from "../../pulumi/hooks";
+import { runError } from "../../pulumi/run-error";
 
 const POLL_MS = 1000;
 const REPORT_MS = 15_000;

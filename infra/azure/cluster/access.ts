@@ -1,15 +1,15 @@
 import * as aks from "@pulumi/azure-native/containerservice";
 import * as k8s from "@pulumi/kubernetes";
 import * as pulumi from "@pulumi/pulumi";
-import { lift } from "../inputs";
-import { admin, parseArgument } from "../settings";
-import { UPSERT } from "../upsert";
-import { currentCaller } from "./caller";
-import type { ClusterAdmin } from "./cluster-args";
-import type { ClusterSpec } from "./cluster-spec";
+import { lift } from "../../pulumi/inputs";
+import { admin, parseArgument } from "../../settings";
+import { UPSERT } from "../../kubernetes/upsert";
+import { currentCaller } from "../caller";
+import type { ClusterAdmin } from "./args";
+import type { ClusterSpec } from "./spec";
 import { nonInteractiveKubeconfig } from "./kubeconfig";
-import { required } from "./look-up";
-import { grant } from "./roles";
+import { required } from "../look-up";
+import { grant } from "../roles";
 import { warnIfOutsideNetwork, waitForAccess } from "./wait-for-access";
 
 export interface AccessArgs {

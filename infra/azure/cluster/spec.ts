@@ -1,9 +1,9 @@
 import type { Input } from "@pulumi/pulumi";
 import { z } from "zod";
-import { isPlain, settle } from "../inputs";
-import { checkCluster, parseArgument, schema, type Settings } from "../settings";
-import { parseInput } from "../settings/arguments";
-import type { NapClusterArgs } from "./cluster-args";
+import { isPlain, settle } from "../../pulumi/inputs";
+import { checkCluster, parseArgument, schema, type Settings } from "../../settings";
+import { parseInput } from "../../settings/arguments";
+import type { NapClusterArgs } from "./args";
 
 /** The arguments that may be Outputs. */
 const LATE_KEYS = [

@@ -1,11 +1,11 @@
 import * as aks from "@pulumi/azure-native/containerservice";
 import type { containerservice as inputs } from "@pulumi/azure-native/types/input";
 import * as pulumi from "@pulumi/pulumi";
-import { lift } from "../inputs";
-import { fitted } from "../names";
-import { dnsAddressOf, nodeResourceGroupOf } from "../settings";
-import { SYSTEM_TAINT } from "../system-pool";
-import type { ClusterSpec } from "./cluster-spec";
+import { lift } from "../../pulumi/inputs";
+import { fitName } from "../../names";
+import { dnsAddressOf, nodeResourceGroupOf } from "../../settings";
+import { SYSTEM_TAINT } from "../../kubernetes/system-pool";
+import type { ClusterSpec } from "./spec";
 
 export interface NodeNetwork {
   subnetId?: pulumi.Input<string>;
@@ -30,7 +30,7 @@ export function managedClusterArgs(
     location: spec.location,
     tags: spec.tags,
     nodeResourceGroup: nodeResourceGroup(spec),
-    dnsPrefix: lift(spec.clusterName, (name) => fitted(name, 54)),
+    dnsPrefix: lift(spec.clusterName, (name) => fitName(name, 54)),
     kubernetesVersion: spec.kubernetesVersion,
     sku: { name: aks.ManagedClusterSKUName.Base, tier: aks.ManagedClusterSKUTier[spec.tier] },
     identity: network

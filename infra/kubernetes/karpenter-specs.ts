@@ -1,6 +1,6 @@
 import type { Input } from "@pulumi/pulumi";
 import { ZONE_LABEL } from "../../core/labels";
-import { lift } from "../inputs";
+import { lift } from "../pulumi/inputs";
 import type { NodePool, RequirementSpec } from "../settings";
 import { LABELS } from "../settings/requirements";
 

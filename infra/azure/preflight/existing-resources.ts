@@ -2,11 +2,11 @@
 import type { GetResourceGroupResult } from "@pulumi/azure-native/resources";
 import type { Resource } from "@pulumi/pulumi";
 import { shellWord } from "../../../core/shell-word";
-import { runError } from "../../run-error";
+import { runError } from "../../pulumi/run-error";
 import { existing, find, groupIdOf } from "../look-up";
-import { checkHandover, refuseIfWithin } from "../handover";
+import { checkHandover, refuseIfWithin } from "../guard/handover";
 import { checkSubnet } from "./existing-subnet";
-import type { Situation } from "./situation";
+import type { Situation } from "../guard/situation";
 
 /** Each setting that names an existing resource, with the type and the name of the stack's own. */
 const HANDOVERS = [

@@ -1,10 +1,10 @@
 import type { GetSubnetResult, GetVirtualNetworkResult } from "@pulumi/azure-native/network";
 import type { Resource } from "@pulumi/pulumi";
-import { runError } from "../../run-error";
+import { runError } from "../../pulumi/run-error";
 import { overlaps, RESERVED_RANGES } from "../../settings";
-import type { KnownSpec } from "../cluster-spec";
+import type { KnownSpec } from "../cluster/spec";
 import { existing, find, networkIdOf } from "../look-up";
-import { isSameValue } from "./fixed-properties";
+import { isSameValue } from "../guard/fixed-properties";
 
 const rangesOf = ({ addressPrefix, addressPrefixes }: GetSubnetResult): string[] =>
   addressPrefix ? [addressPrefix] : (addressPrefixes ?? []);

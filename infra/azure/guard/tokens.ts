@@ -1,4 +1,4 @@
-import { shortHash } from "../names";
+import { shortHash } from "../../names";
 
 /** A token stands for one deletion: `about` names the very thing that goes, and what takes its place. */
 export const tokenFor = (...about: unknown[]): string => `replace-${shortHash(about)}`;

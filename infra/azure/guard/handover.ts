@@ -1,8 +1,8 @@
 // A resource that leaves the program is deleted. So pointing a stack at an existing resource
 // deletes the one that it made, even if the two are the same.
-import { runError } from "../run-error";
-import { ofKind, textOf, type StoredResource } from "../stored-state";
-import { isWithin } from "./look-up";
+import { runError } from "../../pulumi/run-error";
+import { ofKind, textOf, type StoredResource } from "../../pulumi/stored-state";
+import { isWithin } from "../look-up";
 import { permits, tokenFor } from "./tokens";
 
 export interface Handover {

@@ -2,7 +2,7 @@ import * as k8s from "@pulumi/kubernetes";
 import * as pulumi from "@pulumi/pulumi";
 import { componentType, OWNER_LABEL, ownerLabelValue } from "../names";
 import { DEFAULT_CHART, DEFAULT_CHART_VERSION } from "../settings";
-import { NO_ADMISSIONS_ENFORCER, SYSTEM_TOLERATIONS } from "../system-pool";
+import { NO_ADMISSIONS_ENFORCER, SYSTEM_TOLERATIONS } from "./system-pool";
 import { declared } from "./declared";
 
 const CERT_MANAGER_NAMESPACE = "cert-manager";
@@ -20,7 +20,7 @@ export interface CertManagerValues {
 export interface CertManagerArgs {
   /** An `oci://` address, a URL or a folder. Default: cert-manager's own chart. */
   chart?: pulumi.Input<string>;
-  /** The chart's version. Default: v1.21.1. */
+  /** The chart's version. Default: v1.21.3. */
   version?: pulumi.Input<string>;
   /** Has the last word on the Helm values. */
   customize?: (values: CertManagerValues) => Record<string, unknown>;

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import * as kube from "../core/kube";
+import * as kube from "../../core/kube";
 
 /**
  * The questions that the program asks a cluster itself. None of them changes anything. A refusal is

@@ -1,11 +1,11 @@
 import { CustomResource } from "@pulumi/kubernetes/apiextensions";
 import * as pulumi from "@pulumi/pulumi";
 import { field } from "../../core";
-import { lift } from "../inputs";
+import { lift } from "../pulumi/inputs";
 import { componentType } from "../names";
 import * as settings from "../settings";
 import { parseInput } from "../settings/arguments";
-import { ofKind, storedUnder } from "../stored-state";
+import { ofKind, storedUnder } from "../pulumi/stored-state";
 import { declared } from "./declared";
 import { nodeClassSpec, nodePoolSpec, type KarpenterSpec } from "./karpenter-specs";
 

@@ -1,8 +1,8 @@
 import { field } from "../../core";
-import type { ClusterClient } from "../cluster-client";
+import type { ClusterClient } from "../kubernetes/client";
 import { OWNER_LABEL, ownerLabelValue } from "../names";
 import { POLICY_MINIMUM, supportsPolicy, type Settings } from "../settings";
-import { storedResources } from "../stored-state";
+import { storedResources } from "../pulumi/stored-state";
 
 type Needs = Pick<Settings, "zoneFix" | "installCertManager">;
 

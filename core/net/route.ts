@@ -1,11 +1,10 @@
 import * as http from "node:http";
 import * as https from "node:https";
-import type { Cluster } from "./kubeconfig-entries";
 import { addressOf, proxyFor } from "./proxy";
-import { trustIn, trustInProxy } from "./trust";
+import { trustIn, trustInProxy, type Trust } from "./trust";
 import { isSocks, requestProxy, tunnel, type RequestOptions } from "./tunnel";
 
-/** The way to a cluster's API server. */
+/** The way to a server. */
 export interface Route {
   /** For messages. It holds no password. */
   description: string;
@@ -13,16 +12,23 @@ export interface Route {
   request(path: string, options: RequestOptions): http.ClientRequest;
 }
 
-export function routeTo(cluster: Cluster, timeoutMs: number): Route {
-  const server = parseServer(cluster.server);
+export interface RouteOptions {
+  /** Default: the proxy that the environment names. */
+  proxyUrl?: string;
+  trust?: Trust;
+  /** For the connection through a proxy. */
+  timeoutMs: number;
+}
+
+export function routeTo(server: URL, { proxyUrl, trust = {}, timeoutMs }: RouteOptions): Route {
   // A gateway such as Rancher's serves each cluster under a path.
   const base = server.origin + server.pathname.replace(/\/$/, "");
   const isSecure = server.protocol === "https:";
-  const url = proxyFor(server, cluster["proxy-url"], process.env);
+  const url = proxyFor(server, proxyUrl, process.env);
   const description = url ? `${base} through the proxy ${url.protocol}//${url.host}` : base;
   const proxy = url && {
     url,
-    trust: url.protocol === "https:" ? trustInProxy(cluster, addressOf(url).host) : {},
+    trust: url.protocol === "https:" ? trustInProxy(trust, addressOf(url).host) : {},
     timeoutMs,
   };
   if (proxy && !isSecure && !isSocks(proxy.url)) {
@@ -35,19 +41,13 @@ export function routeTo(cluster: Cluster, timeoutMs: number): Route {
       });
     return { description, isSecure, request };
   }
-  const [client, trust] = isSecure ? [https, trustIn(cluster, addressOf(server).host)] : [http, {}];
+  const [client, checks] = isSecure ? [https, trustIn(trust, addressOf(server).host)] : [http, {}];
   // On the agent, since Node keeps no connection of a request that has its own identity check.
-  const agent = new client.Agent({ ...trust, keepAlive: true });
+  const agent = new client.Agent({ ...checks, keepAlive: true });
   if (proxy) tunnel(agent, server, proxy);
   return {
     description,
     isSecure,
     request: (path, options) => client.request(base + path, { ...options, agent }),
   };
-}
-
-function parseServer(text: string): URL {
-  const server = URL.parse(text.includes("://") ? text : `http://${text}`);
-  if (server && /^https?:$/.test(server.protocol)) return server;
-  throw new Error("the kubeconfig's server is no address. Write it as https://HOST:PORT");
 }

@@ -4,8 +4,8 @@ import { ResourceInvokeRequest } from "@pulumi/pulumi/proto/resource_pb";
 import { Struct } from "google-protobuf/google/protobuf/struct_pb";
 import pRetry from "p-retry";
 import { z } from "zod";
-import { field, messageOf } from "../core";
-import { hasEngine } from "./engine";
+import { field, messageOf } from "../../core";
+import { hasEngine } from "./hooks";
 import { knownValue } from "./inputs";
 import { runError } from "./run-error";
 

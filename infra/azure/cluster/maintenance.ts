@@ -1,6 +1,6 @@
 import { MaintenanceConfiguration } from "@pulumi/azure-native/containerservice";
 import type * as pulumi from "@pulumi/pulumi";
-import type { MaintenanceWindow } from "../settings/schema";
+import type { MaintenanceWindow } from "../../settings/schema";
 
 /** Azure's names for the two schedules. NAP takes new node images in the second. */
 const SCHEDULES = {

@@ -1,6 +1,6 @@
 import type { meta } from "@pulumi/kubernetes/types/input";
 import * as pulumi from "@pulumi/pulumi";
-import { lift } from "../inputs";
+import { lift } from "../pulumi/inputs";
 import { OWNER_LABEL, ownerLabelValue } from "../names";
 
 type Metadata = meta.v1.ObjectMeta;

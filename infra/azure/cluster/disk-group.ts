@@ -1,10 +1,10 @@
 import { getResourceGroup } from "@pulumi/azure-native/resources";
 import * as pulumi from "@pulumi/pulumi";
-import { shortHash } from "../names";
-import { partsOfId } from "../settings";
-import { ofKind, textOf, type StoredResource } from "../stored-state";
-import { find } from "./look-up";
-import { grant } from "./roles";
+import { shortHash } from "../../names";
+import { partsOfId } from "../../settings";
+import { ofKind, textOf, type StoredResource } from "../../pulumi/stored-state";
+import { find } from "../look-up";
+import { grant } from "../roles";
 
 export interface DiskGroupArgs {
   groupName: pulumi.Input<string> | undefined;

@@ -2,21 +2,21 @@ import * as aks from "@pulumi/azure-native/containerservice";
 import { ResourceGroup } from "@pulumi/azure-native/resources";
 import type * as k8s from "@pulumi/kubernetes";
 import * as pulumi from "@pulumi/pulumi";
-import { after } from "../inputs";
-import { componentType } from "../names";
-import { createAccess } from "./cluster-access";
-import type { NapClusterArgs } from "./cluster-args";
-import { specOf, type ClusterSpec } from "./cluster-spec";
+import { after } from "../../pulumi/inputs";
+import { componentType } from "../../names";
+import { createAccess } from "./access";
+import type { NapClusterArgs } from "./args";
+import { specOf, type ClusterSpec } from "./spec";
 import { grantDiskGroups } from "./disk-group";
-import { assess } from "./guard/assess";
-import { guardCluster, guardGroup } from "./guard/guard";
-import type { Situation } from "./guard/situation";
+import { assess } from "../guard/assess";
+import { guardCluster, guardGroup } from "../guard/guard";
+import type { Situation } from "../guard/situation";
 import { createWorkspace, sendLogs } from "./logs";
-import { readBack, required } from "./look-up";
+import { readBack, required } from "../look-up";
 import { scheduleMaintenance } from "./maintenance";
 import { managedClusterArgs } from "./managed-cluster-args";
-import { needsNetwork, Network } from "./network";
-import { nameIn, type Place } from "./place";
+import { needsNetwork, Network } from "../network/network";
+import { nameIn, type Place } from "../place";
 
 /** An AKS cluster with Node Auto Provisioning. No run replaces it without `replaceCluster`. */
 export class NapCluster extends pulumi.ComponentResource {

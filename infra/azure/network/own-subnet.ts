@@ -1,9 +1,9 @@
 import * as azure from "@pulumi/azure-native/network";
 import * as pulumi from "@pulumi/pulumi";
-import { withLateOptions } from "../engine";
-import type { ClusterSpec } from "./cluster-spec";
-import { readBack, required } from "./look-up";
-import { nameIn, type Place } from "./place";
+import { withLateOptions } from "../../pulumi/hooks";
+import type { ClusterSpec } from "../cluster/spec";
+import { readBack, required } from "../look-up";
+import { nameIn, type Place } from "../place";
 
 export interface OwnSubnet {
   networkId: pulumi.Output<string>;

@@ -1,7 +1,7 @@
 import * as monitor from "@pulumi/azure-native/monitor";
 import { Workspace, WorkspaceSkuNameEnum } from "@pulumi/azure-native/operationalinsights";
 import type * as pulumi from "@pulumi/pulumi";
-import type { Place } from "./place";
+import type { Place } from "../place";
 
 /** `kube-audit-admin` leaves out reads, which are most of an audit log's cost. */
 const CONTROL_PLANE_LOGS = [
