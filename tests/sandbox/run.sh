@@ -9,6 +9,13 @@ unshare -rn ip link set lo up || {
   exit 1
 }
 
+# Memory is plenty and the cores are few, so the Go parts collect their garbage less often.
+export GOGC=400
+# One run of the suite compiles each source file once.
+SANDBOX_CACHE=$(mktemp -d)
+export SANDBOX_CACHE NODE_COMPILE_CACHE=$SANDBOX_CACHE/node
+trap 'rm -rf "$SANDBOX_CACHE"' EXIT
+
 # With only loopback, no test can reach an outside host, and nobody can reach the parts' ports.
 isolated() {
   unshare -rn sh -c 'ip link set lo up && exec "$@"' sh mocha --timeout 600000 --exit "$@"
@@ -28,6 +35,7 @@ report() {
 }
 export -f isolated report
 
-# The tests often wait, so one file more than there are cores runs at a time.
-printf '%s\0' tests/sandbox/*/*.test.ts |
-  xargs -0 -n 1 -P $(($(nproc) + 1)) bash -c 'report "$@"' report "$@"
+# The tests often wait, so twice as many files as cores run at a time. The stacks' are the longest, and
+# start first.
+printf '%s\0' tests/sandbox/{stack,cli,admission}/*.test.ts |
+  xargs -0 -n 1 -P $(($(nproc) * 2)) bash -c 'report "$@"' report "$@"
