@@ -8,7 +8,14 @@ const pulumi = { regex: "^@pulumi/", message: "Only infra/ knows Pulumi." };
 const folder = (name) => ({ regex: `\\.\\./${name}(/|$)`, message: "Imports run one way." });
 
 /** Inside infra/, a folder imports only from the rows below its own, and from the files beside it. */
-const LAYERS = [["stacks"], ["zone-fix"], ["azure", "image"], ["kubernetes"], ["settings"], ["pulumi"]];
+const LAYERS = [
+  ["stacks"],
+  ["zone-fix"],
+  ["azure", "image"],
+  ["kubernetes"],
+  ["settings"],
+  ["pulumi"],
+];
 const ofInfra = [tests, folder("webhook"), folder("cli")];
 const above = (names) => ({
   regex: `^(\\.\\.?/)+(${["index", "components", ...names].join("|")})(/|$)`,

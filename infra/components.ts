@@ -5,7 +5,11 @@ export type { ClusterAdmin, MaintenanceWindowArgs, NapClusterArgs } from "./azur
 export { ContainerRegistry, type ContainerRegistryArgs } from "./azure/container-registry";
 export { NapCluster } from "./azure/cluster/nap-cluster";
 export type { Place } from "./azure/place";
-export { CertManager, type CertManagerArgs, type CertManagerValues } from "./kubernetes/cert-manager";
+export {
+  CertManager,
+  type CertManagerArgs,
+  type CertManagerValues,
+} from "./kubernetes/cert-manager";
 export { Headroom, type HeadroomArgs } from "./kubernetes/headroom";
 export type { KarpenterSpec, KarpenterTaint } from "./kubernetes/karpenter-specs";
 export { NodePools, type NodePoolsArgs } from "./kubernetes/node-pools";

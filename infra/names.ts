@@ -15,7 +15,12 @@ export const componentType = (name: string): string => `aks-nap-webhook:index:${
 
 /** Tells this stack's objects from others' on a shared cluster. */
 export const OWNER_LABEL = "aks-nap-webhook/stack";
-export const ownerLabelValue = (): string => fitName(`${getProject()}-${getStack()}`, 63);
+export const ownerLabelOf = (project: string, stack: string): string =>
+  fitName(`${project}-${stack}`, 63);
+export const ownerLabelValue = (): string => ownerLabelOf(getProject(), getStack());
+
+/** The name in Pulumi.yaml, until a user changes it. */
+export const SHIPPED_PROJECT = "aks-nap-webhook";
 
 /** The webhook's namespace, its image, and most things that belong to it. */
 export const WEBHOOK_NAME = "pv-zone-fix-webhook";

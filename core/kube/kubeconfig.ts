@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { isIPv6 } from "node:net";
 import { homedir } from "node:os";
-import { delimiter, dirname, join, resolve } from "node:path";
+import { delimiter, dirname, isAbsolute, join, resolve } from "node:path";
 import { parse, YAMLError } from "yaml";
 import { z } from "zod";
 import { decode } from "../encoding";
@@ -23,6 +23,8 @@ export interface Target {
   cluster: Cluster;
   user: User;
   namespace?: string;
+  /** Whether the kubeconfig itself has one that is not. */
+  hasRelativePaths?: boolean;
 }
 
 interface Part {
@@ -89,6 +91,7 @@ function select(parts: Part[], given?: string): Target {
     },
     user: user ? withAbsolutePaths(user.entry, user.folder) : entries.user.parse({}),
     namespace: context.namespace,
+    hasRelativePaths: filesOf(cluster.entry, user?.entry).some((file) => file && !isAbsolute(file)),
   };
 }
 
@@ -122,6 +125,17 @@ function entryIn<T>(
 
 const within = (folder: string, path?: string): string | undefined => path && resolve(folder, path);
 
+/** A bare name is looked up on PATH. */
+const isPath = (command = ""): boolean => /[/\\]/.test(command);
+
+const filesOf = (cluster: Cluster, user?: User): (string | undefined)[] => [
+  cluster["certificate-authority"],
+  user?.tokenFile,
+  user?.["client-certificate"],
+  user?.["client-key"],
+  isPath(user?.exec?.command) ? user?.exec?.command : undefined,
+];
+
 function withAbsolutePaths(user: User, folder: string): User {
   const { exec } = user;
   return {
@@ -129,11 +143,7 @@ function withAbsolutePaths(user: User, folder: string): User {
     tokenFile: within(folder, user.tokenFile),
     "client-certificate": within(folder, user["client-certificate"]),
     "client-key": within(folder, user["client-key"]),
-    // A bare name is looked up on PATH.
-    exec:
-      exec && /[/\\]/.test(exec.command)
-        ? { ...exec, command: resolve(folder, exec.command) }
-        : exec,
+    exec: exec && isPath(exec.command) ? { ...exec, command: resolve(folder, exec.command) } : exec,
   };
 }
 

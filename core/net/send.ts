@@ -67,7 +67,8 @@ async function follow(first: URL, request: Request, timeoutMs: number): Promise<
 function redirected(request: Request, status: number, isSameOrigin: boolean): Request {
   const headers = { ...request.headers };
   if (!isSameOrigin) delete headers.authorization;
-  const becomesGet = status === 303 ? request.method !== "HEAD" : status < 303 && request.method === "POST";
+  const becomesGet =
+    status === 303 ? request.method !== "HEAD" : status < 303 && request.method === "POST";
   return becomesGet ? { headers } : { ...request, headers };
 }
 

@@ -1,16 +1,8 @@
 import { getClientConfig, getClientToken } from "@pulumi/azure-native/authorization";
 import type { Resource } from "@pulumi/pulumi";
-import { z } from "zod";
-import type { Admin } from "../settings/schema";
-
-const claims = z.object({ idtyp: z.string().optional(), scp: z.string().optional() });
-
-/** Entra says so in `idtyp`, where it sends that claim; otherwise only a user's token has scopes. */
-export function principalTypeOf(token: string): Admin["type"] {
-  const payload = Buffer.from(token.split(".")[1] ?? "", "base64url").toString();
-  const { idtyp, scp } = claims.parse(JSON.parse(payload));
-  return (idtyp ? idtyp === "user" : scp) ? "User" : "ServicePrincipal";
-}
+import type { Admin } from "../settings";
+import { principalTypeOf } from "./entra-token";
+import { ResourceManager } from "./resource-manager";
 
 /** The identity that runs Pulumi. */
 export async function currentCaller(parent: Resource): Promise<Admin> {
@@ -19,4 +11,9 @@ export async function currentCaller(parent: Resource): Promise<Admin> {
     getClientToken({}, { parent }),
   ]);
   return { objectId: objectId.toLowerCase(), type: principalTypeOf(token) };
+}
+
+/** Asks as that identity, which is that of `parent`'s provider. */
+export async function resourceManager(parent?: Resource): Promise<ResourceManager> {
+  return new ResourceManager((await getClientToken({}, { parent })).token);
 }

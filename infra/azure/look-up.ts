@@ -5,9 +5,9 @@ import { messageOf } from "../../core";
 import { shellWord } from "../../core/shell-word";
 import { runError } from "../pulumi/run-error";
 import { partsOfId } from "../settings";
+import { isDenied, isNotFound, remedyForLookUp } from "./errors";
 
-const isNotFound = (error: unknown): boolean =>
-  /Resource(Group)?NotFound|"NotFound"/.test(messageOf(error));
+const ROLE_ASSIGNMENTS = /\/providers\/Microsoft\.Authorization\/roleAssignments\//i;
 
 /** For each kind: its look-up, and that one's arguments for the names in an ID, outermost first. */
 const LOOK_UPS = {
@@ -18,44 +18,57 @@ const LOOK_UPS = {
   identity: ["managedidentity:getUserAssignedIdentity", "resourceName"],
   registry: ["containerregistry:getRegistry", "registryName"],
   workspace: ["operationalinsights:getWorkspace", "workspaceName"],
+  role: ["authorization:getRoleAssignment"],
   zone: ["privatedns:getPrivateZone", "privateZoneName"],
 };
 export type Kind = keyof typeof LOOK_UPS;
 
-export const groupIdOf = (subscriptionId: string, name: string): string =>
-  `/subscriptions/${subscriptionId}/resourceGroups/${name}`;
-
-export const networkIdOf = (subnetId: string): string => subnetId.replace(/\/subnets\/[^/]+$/i, "");
-
-/** Whether `id` is `scope` or lies in it. Azure's IDs ignore case. */
-export const isWithin = (id: string, scope: string): boolean =>
-  `${id}/`.toLowerCase().startsWith(`${scope}/`.toLowerCase());
+/** Azure would not say whether a resource exists. */
+export interface NoAnswer {
+  /** With its remedy. */
+  message: string;
+  isDenied: boolean;
+}
 
 /**
- * The resource with this ID, or undefined if there is none. The provider takes a `subscriptionId`
- * for any look-up, but the SDK's own functions do not pass one on.
+ * The resource with this ID, if Azure has one. The provider takes a `subscriptionId` for any
+ * look-up, but the SDK's own functions do not pass one on.
  */
+export async function tryToFind<Answer>(
+  kind: Kind,
+  id: string,
+  parent: pulumi.Resource,
+): Promise<{ found?: Answer; noAnswer?: NoAnswer }> {
+  const [token, ...nameKeys] = LOOK_UPS[kind];
+  const { subscriptionId, resourceGroupName } = partsOfId(id);
+  const names = id.split("/").filter((_, index) => index >= 8 && index % 2 === 0);
+  const path = Object.fromEntries(nameKeys.map((key, index) => [key, names[index]]));
+  const [scope, roleAssignmentName] = id.split(ROLE_ASSIGNMENTS);
+  const args =
+    kind === "role"
+      ? { scope, roleAssignmentName }
+      : { subscriptionId, resourceGroupName, ...path };
+  try {
+    const options = { parent, version: getVersion() };
+    return { found: await pulumi.runtime.invoke(`azure-native:${token}`, args, options) };
+  } catch (error) {
+    if (isNotFound(error)) return {};
+    return { noAnswer: { message: cannotLookUp(id, error), isDenied: isDenied(error) } };
+  }
+}
+
+const cannotLookUp = (what: string, error: unknown): string =>
+  `Cannot look up ${what}: ${messageOf(error)}. ${remedyForLookUp(error)}`;
+
+/** Undefined only where Azure says that there is none. */
 export async function find<Answer>(
   kind: Kind,
   id: string,
   parent: pulumi.Resource,
 ): Promise<Answer | undefined> {
-  const [token, ...nameKeys] = LOOK_UPS[kind];
-  const { subscriptionId, resourceGroupName } = partsOfId(id);
-  const names = id.split("/").filter((_, index) => index >= 8 && index % 2 === 0);
-  const args = Object.fromEntries(nameKeys.map((key, index) => [key, names[index]]));
-  try {
-    return await pulumi.runtime.invoke(
-      `azure-native:${token}`,
-      { subscriptionId, resourceGroupName, ...args },
-      { parent, version: getVersion() },
-    );
-  } catch (error) {
-    if (isNotFound(error)) return undefined;
-    throw runError(
-      `Cannot look up ${id}: ${messageOf(error)}. Whoever runs Pulumi needs the role Reader on it.`,
-    );
-  }
+  const { found, noAnswer } = await tryToFind<Answer>(kind, id, parent);
+  if (noAnswer) throw runError(noAnswer.message);
+  return found;
 }
 
 /** A resource that `setting` names and that must exist. */
@@ -87,7 +100,11 @@ export function readBack<Key, Answer>(
 ): pulumi.Output<Answer> {
   return key.apply((known) =>
     get(known).catch((error: unknown) =>
-      Promise.reject(isNotFound(error) ? DELETED_BY_HAND : error),
+      Promise.reject(
+        isNotFound(error)
+          ? DELETED_BY_HAND
+          : runError(cannotLookUp("a resource of this stack", error)),
+      ),
     ),
   );
 }

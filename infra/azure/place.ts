@@ -18,5 +18,9 @@ export function nameIn(
   name: string,
 ): Input<string> {
   if (!cluster.useExistingResourceGroup) return name;
-  return lift(cluster.clusterName, (clusterName) => `${fitName(clusterName, 40)}-${name}`);
+  return lift(cluster.clusterName, (clusterName) => plainNameIn(clusterName, name));
 }
+
+/** The same for plain names. `sharingCluster` is undefined in a group of the stack's own. */
+export const plainNameIn = (sharingCluster: string | undefined, name: string): string =>
+  sharingCluster ? `${fitName(sharingCluster, 40)}-${name}` : name;

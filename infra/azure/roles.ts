@@ -20,11 +20,12 @@ export interface Grant {
   principalId: pulumi.Input<string>;
   /** Default: ServicePrincipal, as every managed identity is. */
   principalType?: Admin["type"];
+  description?: string;
 }
 
 export function grant(
   name: string,
-  { role, scope, principalId, principalType = "ServicePrincipal" }: Grant,
+  { role, scope, principalId, principalType = "ServicePrincipal", description }: Grant,
   opts: pulumi.CustomResourceOptions,
 ): RoleAssignment {
   const subscription = pulumi.output(scope).apply((id) => id.split("/").slice(0, 3).join("/"));
@@ -37,6 +38,7 @@ export function grant(
       scope,
       principalId,
       principalType,
+      description,
     },
     opts,
   );

@@ -34,9 +34,11 @@ export function entraLogin(entraToken: () => Promise<string>): Login {
     const post = (path: string, form: Record<string, string>, wanted: string): Promise<string> => {
       const body = Buffer.from(new URLSearchParams({ service: host, ...form }).toString());
       const headers = { "content-type": "application/x-www-form-urlencoded" };
-      return fetchToken(new URL(`https://${host}/oauth2/${path}`), { method: "POST", headers, body }, [
-        wanted,
-      ]);
+      return fetchToken(
+        new URL(`https://${host}/oauth2/${path}`),
+        { method: "POST", headers, body },
+        [wanted],
+      );
     };
     const exchange = { grant_type: "access_token", access_token: await entraToken() };
     const refresh_token = await post("exchange", exchange, "refresh_token");

@@ -56,6 +56,7 @@ export class WebhookImage extends pulumi.ComponentResource {
       settings.schema.shape.baseImage,
       args.baseImage,
     );
+    settings.refuseOutputs({ baseImageRevision: args.baseImageRevision });
     const prefix = parseInput("registry", settings.registry, args.registry);
     const isPreview = pulumi.runtime.isDryRun();
     // The password's secrecy must not spread to the image's name.
@@ -69,7 +70,7 @@ export class WebhookImage extends pulumi.ComponentResource {
     // Once stored, the input is ignored; a new name is what resolves the base again.
     const kept = new pulumi.Stash(
       `${name}-base-${shortHash([this.base, args.baseImageRevision])}`,
-      { input: isPreview ? UNRESOLVED : endpoints.apply((get) => this.resolve(get().source)) },
+      { input: endpoints.apply((get) => (isPreview ? UNRESOLVED : this.resolve(get().source))) },
       { parent: this, ignoreChanges: ["input"] },
     );
     this.reference = pulumi.all([endpoints, kept.output]).apply(async ([get, stored]) => {

@@ -4,6 +4,7 @@ import { componentType, OWNER_LABEL, ownerLabelValue } from "../names";
 import { DEFAULT_CHART, DEFAULT_CHART_VERSION } from "../settings";
 import { NO_ADMISSIONS_ENFORCER, SYSTEM_TOLERATIONS } from "./system-pool";
 import { declared } from "./declared";
+import { keptNamespace, recordOf } from "./namespace";
 
 const CERT_MANAGER_NAMESPACE = "cert-manager";
 
@@ -36,11 +37,7 @@ export class CertManager extends pulumi.ComponentResource {
       customize = (values) => values,
     } = args;
     const labels = { [OWNER_LABEL]: ownerLabelValue() };
-    const namespace = new k8s.core.v1.Namespace(
-      name,
-      { metadata: { name: CERT_MANAGER_NAMESPACE } },
-      { parent: this },
-    );
+    const namespace = keptNamespace(name, { name: CERT_MANAGER_NAMESPACE }, this);
     // A Release runs the chart's hook, which ends only when cert-manager's API answers.
     new k8s.helm.v3.Release(
       name,
@@ -55,7 +52,7 @@ export class CertManager extends pulumi.ComponentResource {
       },
       { parent: this },
     );
-    this.registerOutputs({});
+    this.registerOutputs(recordOf(namespace));
   }
 }
 

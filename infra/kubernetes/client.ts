@@ -35,6 +35,23 @@ const kubeObject = z.looseObject({
 });
 export type KubeObject = z.output<typeof kubeObject>;
 
+export const manifest = z.object({
+  apiVersion: z.string(),
+  kind: z.string(),
+  metadata: z.object({ name: z.string(), namespace: z.string().optional() }),
+});
+
+/** Undefined for what is no object, such as a Helm release. */
+export function pathOfObject(object: unknown): string | undefined {
+  const { data } = manifest.safeParse(object);
+  if (!data) return undefined;
+  const { apiVersion, kind, metadata } = data;
+  const plural = kind.toLowerCase().replace(/s$/, "se").replace(/y$/, "ie");
+  const group = apiVersion.includes("/") ? "apis" : "api";
+  const namespace = metadata.namespace ? `/namespaces/${metadata.namespace}` : "";
+  return `/${group}/${apiVersion}${namespace}/${plural}s/${metadata.name}`;
+}
+
 const versionInfo = z.object({
   major: z.string(),
   minor: z.string(),

@@ -5,6 +5,7 @@ import { ZONE_LABEL } from "../../core/labels";
 import { componentType } from "../names";
 import { headroom, parseArgument } from "../settings";
 import { declared } from "./declared";
+import { keptNamespace, recordOf } from "./namespace";
 import { LOCKED_CONTAINER, LOCKED_POD, RESTRICTED, spreadOver } from "./pod-specs";
 
 const NAME = "headroom";
@@ -29,11 +30,7 @@ export class Headroom extends pulumi.ComponentResource {
     const child = { parent: this };
     const labels = { "app.kubernetes.io/name": NAME };
 
-    const namespace = new k8s.core.v1.Namespace(
-      name,
-      { metadata: { name: NAME, labels: RESTRICTED } },
-      child,
-    );
+    const namespace = keptNamespace(name, { name: NAME, labels: RESTRICTED }, this);
     const metadata = { name: NAME, namespace: namespace.metadata.name };
     const priority = new k8s.scheduling.v1.PriorityClass(
       name,
@@ -73,6 +70,6 @@ export class Headroom extends pulumi.ComponentResource {
       },
       child,
     );
-    this.registerOutputs({});
+    this.registerOutputs(recordOf(namespace));
   }
 }

@@ -5,9 +5,12 @@ import { lift } from "../pulumi/inputs";
 import { componentType } from "../names";
 import * as settings from "../settings";
 import { parseInput } from "../settings/arguments";
-import { ofKind, storedUnder } from "../pulumi/stored-state";
+import type { PriorState, StoredResource } from "../pulumi/prior-state";
+import { priorStateOf } from "../pulumi/stored-state";
 import { declared } from "./declared";
 import { nodeClassSpec, nodePoolSpec, type KarpenterSpec } from "./karpenter-specs";
+
+const NODE_POOL = "kubernetes:karpenter.sh/v1:NodePool";
 
 export interface NodePoolsArgs {
   /** The region, as in `eastus2` or `East US 2`. */
@@ -55,7 +58,8 @@ export class NodePools extends pulumi.ComponentResource {
       tags: parseInput("tags", settings.tags.optional(), args.tags),
     };
 
-    for (const pool of pools) {
+    const prior = priorStateOf(this);
+    const made = pools.map((pool) => {
       const metadata = { name: pool.name };
       const nodeClass = new CustomResource(
         `${name}-${pool.name}`,
@@ -67,7 +71,7 @@ export class NodePools extends pulumi.ComponentResource {
         },
         { parent: this },
       );
-      new CustomResource(
+      return new CustomResource(
         `${name}-${pool.name}`,
         {
           apiVersion: "karpenter.sh/v1",
@@ -76,15 +80,17 @@ export class NodePools extends pulumi.ComponentResource {
           spec: customize(nodePoolSpec(pool, { location, zones }), "NodePool", pool.name),
         },
         { parent: this, dependsOn: nodeClass },
-      );
-    }
-    void this.warnOfRemovals(pools.map((pool) => pool.name));
-    this.registerOutputs({});
+      ).metadata.uid;
+    });
+    const kept = pools.map((pool) => pool.name);
+    const warned = prior.then((state) => this.warnOfRemovals(state, kept));
+    this.registerOutputs(warned.then(() => ({ made })));
   }
 
-  private async warnOfRemovals(kept: string[]): Promise<void> {
-    for (const { outputs } of ofKind(await storedUnder(this), "NodePool")) {
-      const name = String(field(outputs.metadata, "name"));
+  private async warnOfRemovals(prior: PriorState, kept: string[]): Promise<void> {
+    const nameOf = ({ outputs }: StoredResource): string => String(field(outputs.metadata, "name"));
+    const stored = prior.children(NODE_POOL, (component, pool) => `${component}-${nameOf(pool)}`);
+    for (const name of stored.map(nameOf)) {
       if (kept.includes(name)) continue;
       await pulumi.log.warn(
         `Removing the pool ${name} drains all of its nodes at once, whatever its budgets. ` +

@@ -34,8 +34,16 @@ export async function settle<T>(input: pulumi.Input<T>): Promise<Settled<T> | un
 export const knownValue = async <T>(input: pulumi.Input<T>): Promise<T | undefined> =>
   (await settle(input))?.value;
 
-/** The same value, without the resources that it came from. */
-export function detached(input: unknown): unknown {
+/**
+ * When the engine deletes a resource first, it also deletes those whose inputs came from it, and no
+ * hook runs. These inputs have no such property dependencies, so wait for their sources with `after`.
+ */
+export function withoutPropertyDependencies<Args extends object>(args: Args): Args {
+  const entries = Object.entries(args).map(([key, input]) => [key, withoutSources(input)]);
+  return { ...args, ...Object.fromEntries(entries) };
+}
+
+function withoutSources(input: unknown): unknown {
   if (isPlain(input)) return input;
   return pulumi.output(settle(input)).apply((settled) => {
     if (!settled) return input;
@@ -46,3 +54,7 @@ export function detached(input: unknown): unknown {
 /** For `dependsOn`: waits for some values, and depends on the resources that they came from. */
 export const after = (...values: unknown[]): pulumi.Output<pulumi.Resource[]> =>
   pulumi.all(values).apply(() => []);
+
+/** For `dependsOn`: waits for some values, and records no dependency on where they came from. */
+export const onlyAfter = (...values: unknown[]): Promise<pulumi.Resource[]> =>
+  settle(pulumi.all(values)).then(() => []);

@@ -86,7 +86,7 @@ function opposedByKey(requirement: Requirement, demands: Demand[]): Demand[] | u
   const named = all.flatMap(({ values = [] }) => values);
   // If any value meets them all, one of these does: none, a new one, or one at or beside a bound.
   const beside = named.flatMap((value) => [Number(value) - 1, Number(value) + 1].map(String));
-  const met = distinct([undefined, "(another)", ...named, ...judgedBy]).filter((value) =>
+  const met = distinct([undefined, "(another)", ...named, ...beside]).filter((value) =>
     all.every((each) => admits(each, value)),
   );
   const isFinite = all.some(({ operator }) => operator === "In");

@@ -9,7 +9,8 @@ export const DEFAULT_BASE_IMAGE = "gcr.io/distroless/nodejs24-debian13:nonroot";
 
 export const defaultResourceGroupName = (stack: string): string =>
   fitName(`rg-aks-nap-webhook-${stack}`, 90);
-export const defaultClusterName = (stack: string): string => fitName(`aks-nap-webhook-${stack}`, 63);
+export const defaultClusterName = (stack: string): string =>
+  fitName(`aks-nap-webhook-${stack}`, 63);
 
 /** Azure's own name joins the group's, the cluster's and the region's, and overflows at 80. */
 export const nodeResourceGroupOf = (resourceGroupName: string, clusterName: string): string =>

@@ -6,7 +6,7 @@ export * from "./defaults";
 export * from "./kubernetes-values";
 export * from "./limits";
 export { parseSettings, readSettings } from "./parse";
-export { parseArgument } from "./problems";
+export { parseArgument, refuseOutputs } from "./problems";
 export * from "./ranges";
 export type { Requirement, RequirementSpec } from "./requirements";
 export * from "./resource-ids";

@@ -1,5 +1,6 @@
 import { distance } from "fastest-levenshtein";
 import type { z } from "zod";
+import { isPlain } from "../pulumi/inputs";
 import { runError } from "../pulumi/run-error";
 import { SECRET_KEYS } from "./schema";
 import { itemsOf } from "./values";
@@ -77,6 +78,15 @@ export function keyOf(path: PropertyKey[]): string {
   return parts.join("").replace(/^\./, "");
 }
 
+/** For the arguments that decide which resources there are, and so are needed at once. */
+export function refuseOutputs(args: Record<string, unknown>): void {
+  const late = Object.keys(args).filter((key) => !isPlain(args[key]));
+  if (late.length === 0) return;
+  throw runError(
+    `An Output or a promise was given for ${late.join(", ")}. Give a plain value: it is needed before anything is created.`,
+  );
+}
+
 /** Checks a component's argument as the setting of the same name is checked. */
 export function parseArgument<T>(
   name: string,
@@ -84,6 +94,7 @@ export function parseArgument<T>(
   value: unknown,
   hidden: string[] = [],
 ): T {
+  refuseOutputs({ [name]: value });
   const problems = new Problems({ [name]: value }, hidden);
   for (const issue of type.safeParse(value).error?.issues ?? []) {
     problems.addIssue({ ...issue, path: [name, ...issue.path] });

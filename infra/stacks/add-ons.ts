@@ -1,6 +1,9 @@
 import * as pulumi from "@pulumi/pulumi";
 import { CertManager } from "../kubernetes/cert-manager";
 import { WebhookImage, type WebhookImageArgs } from "../image/webhook-image";
+import { LeftNamespace, unkeptNamespaces } from "../kubernetes/namespace";
+import { componentType } from "../names";
+import { storedResources } from "../pulumi/stored-state";
 import { wantsCertManager, type Settings } from "../settings";
 import { ZoneFixPolicy } from "../zone-fix/policy";
 import { ZoneFixWebhook } from "../zone-fix/webhook";
@@ -22,6 +25,8 @@ export function installAddOns(settings: Settings, target: Target): void {
     ? new CertManager("cert-manager", { chart, version }, target.inCluster)
     : undefined;
 
+  void keepLeftNamespaces(settings, target);
+
   if (settings.zoneFix === "policy") new ZoneFixPolicy("zone-fix", {}, target.inCluster);
   if (settings.zoneFix !== "webhook") return;
 
@@ -34,4 +39,18 @@ export function installAddOns(settings: Settings, target: Target): void {
     { image, dryRun, imagePullSecret, systemPoolOnly: target.systemPoolOnly },
     { ...target.inCluster, dependsOn: certManager },
   );
+}
+
+/** For an upgrade and the removal of a component in one run. */
+async function keepLeftNamespaces(settings: Settings, { inCluster }: Target): Promise<void> {
+  const left = Object.entries({
+    CertManager: !wantsCertManager(settings) && "cert-manager",
+    Headroom: !settings.headroom && "headroom",
+    ZoneFixWebhook: settings.zoneFix !== "webhook" && "zone-fix",
+  });
+  for (const unkept of unkeptNamespaces(await storedResources())) {
+    const { type, name } = unkept.component;
+    const hasLeft = left.some((each) => componentType(each[0]) === type && each[1] === name);
+    if (hasLeft) new LeftNamespace(unkept, inCluster);
+  }
 }

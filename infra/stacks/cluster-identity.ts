@@ -1,16 +1,94 @@
-import { connect, type ClusterClient } from "../kubernetes/client";
-import { ofKind, storedResources, textOf } from "../pulumi/stored-state";
-import { fromProjectRoot } from "./paths";
+// Which cluster an existing-cluster stack's objects are in. cluster-move.ts decides by it.
+import * as pulumi from "@pulumi/pulumi";
+import { field, messageOf } from "../../core";
+import { shellWord } from "../../core/shell-word";
+import { connect, pathOfObject, type ClusterClient } from "../kubernetes/client";
+import { unkeptNamespaces } from "../kubernetes/namespace";
+import { OWNER_LABEL, ownerLabelValue } from "../names";
+import { textOf, type StoredResource } from "../pulumi/prior-state";
+import { runError } from "../pulumi/run-error";
+import { storedResources } from "../pulumi/stored-state";
+import { decideMove, type Reach } from "./cluster-move";
+import { sourceOf } from "./provider-kubeconfig";
+
+export const PROVIDER_NAME = "existing";
+
+export interface ProviderTarget {
+  /** A path, or a kubeconfig's text. */
+  kubeconfig: string;
+  context: string;
+  /** Pulumi replaces everything in the cluster when this changes, and only then. */
+  clusterIdentifier?: string;
+}
+
+interface Home {
+  provider: StoredResource;
+  target: ProviderTarget;
+  objects: StoredResource[];
+  unkept: string[];
+}
 
 /** No two clusters share this, whatever their addresses and contexts. */
 const uidOf = async (client: ClusterClient): Promise<string | undefined> =>
   (await client.find("/api/v1/namespaces/kube-system"))?.metadata.uid;
 
-export interface ProviderTarget {
-  kubeconfig: string;
-  context: string;
-  /** Pulumi replaces everything in the cluster when this changes, and only then. */
-  clusterIdentifier?: string;
+/** Undefined for a stack that has nothing in an existing cluster. */
+async function storedHome(): Promise<Home | undefined> {
+  const stored = await storedResources();
+  const provider = stored.find(
+    ({ type, name, parentTypes }) =>
+      type === "pulumi:providers:kubernetes" && name === PROVIDER_NAME && parentTypes.length === 0,
+  );
+  const [kubeconfig, context, clusterIdentifier] = [
+    "kubeconfig",
+    "context",
+    "clusterIdentifier",
+  ].map((key) => textOf(provider, key));
+  const objects = stored.filter(({ type, id }) => type.startsWith("kubernetes:") && id);
+  if (!provider || !kubeconfig || !context || objects.length === 0) return undefined;
+  const unkept = unkeptNamespaces(stored).map(({ namespace }) =>
+    String(field(namespace.outputs.metadata, "name")),
+  );
+  return { provider, target: { kubeconfig, context, clusterIdentifier }, objects, unkept };
+}
+
+/** The first release recorded no cluster, and the second kept the first UID through a rebuild. */
+async function holdsOneOf({ objects, target }: Home, client: ClusterClient): Promise<boolean> {
+  for (const { id, outputs } of objects) {
+    const path = pathOfObject(outputs);
+    const metadata = path ? (await client.find(path))?.metadata : undefined;
+    // A refresh through a wrong context stores the UIDs of that cluster's objects, but not our label.
+    const isOurs = !target.clusterIdentifier || metadata?.labels[OWNER_LABEL] === ownerLabelValue();
+    if (metadata?.uid === id && isOurs) return true;
+  }
+  return false;
+}
+
+async function reachOf(home: Home, open: () => Promise<ClusterClient>): Promise<Reach> {
+  try {
+    const client = await open();
+    const uid = await uidOf(client).catch((error: Error) => error);
+    const known = typeof uid === "string" ? uid : undefined;
+    const isRecorded = !!known && known === home.target.clusterIdentifier;
+    if (isRecorded || (await holdsOneOf(home, client))) return { is: "home", uid: known };
+    return known ? { is: "other", uid: known } : { is: "unknown", reason: messageOf(uid) };
+  } catch (error) {
+    return { is: "unknown", reason: messageOf(error) };
+  }
+}
+
+/** Throws unless the stack stays where it is, or can remove its objects from there. */
+async function checkMove(home: Home, wanted?: Reach): Promise<"stay" | "move"> {
+  const { kubeconfig, context, clusterIdentifier } = home.target;
+  const open = async (): Promise<ClusterClient> => connect(sourceOf(kubeconfig, context));
+  const stored = wanted?.is === "home" && clusterIdentifier ? undefined : await reachOf(home, open);
+  const isPreview = pulumi.runtime.isDryRun();
+  const move = decideMove({ isPreview, wanted, stored, context, unkeptNamespaces: home.unkept });
+  if (move.action !== "refuse") return move.action;
+  const waysOn =
+    " Point the context at that cluster again. If the cluster is gone or was rebuilt, forget its objects, " +
+    `which deletes nothing, then run pulumi up: pulumi state delete ${shellWord(home.provider.urn)} --target-dependents --yes`;
+  throw runError(move.cause + (move.offersToForget ? waysOn : ""));
 }
 
 /** What the provider is to be given, so that another way to the same cluster replaces nothing. */
@@ -18,25 +96,21 @@ export async function identify(
   client: ClusterClient,
   wanted: ProviderTarget,
 ): Promise<ProviderTarget> {
-  const [stored] = ofKind(await storedResources(), "kubernetes");
-  const [kubeconfig, context, known] = ["kubeconfig", "context", "clusterIdentifier"].map((key) =>
-    textOf(stored, key),
-  );
+  const home = await storedHome();
   // An identity that only previews may not read it.
-  const uid = await uidOf(client).catch(() => known);
-  if (!kubeconfig || !context) return { ...wanted, clusterIdentifier: uid };
-
-  // Also true of a cluster made anew behind the same context, where a replacement would create
-  // each object and then delete it by its name.
-  const isSame =
-    uid === known ||
-    uid ===
-      (await connect({ file: fromProjectRoot(kubeconfig), context })
-        .then(uidOf)
-        .catch(() => ""));
-  if (!isSame) return { ...wanted, clusterIdentifier: uid };
+  if (!home) return { ...wanted, clusterIdentifier: await uidOf(client).catch(() => undefined) };
+  const reach = await reachOf(home, async () => client);
+  const uid = reach.is === "unknown" ? undefined : reach.uid;
+  if ((await checkMove(home, reach)) === "move") return { ...wanted, clusterIdentifier: uid };
   // The provider heeds an identifier only once it is stored, so until then the old way stays.
-  return known
-    ? { ...wanted, clusterIdentifier: known }
-    : { kubeconfig, context, clusterIdentifier: uid };
+  const { clusterIdentifier } = home.target;
+  return clusterIdentifier
+    ? { ...wanted, clusterIdentifier }
+    : { ...home.target, clusterIdentifier: uid };
+}
+
+/** For a stack with a cluster of its own, which may have been on an existing one until now. */
+export async function checkDeparture(): Promise<void> {
+  const home = await storedHome();
+  if (home) await checkMove(home);
 }

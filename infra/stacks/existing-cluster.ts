@@ -2,28 +2,37 @@ import { Provider } from "@pulumi/kubernetes";
 import * as pulumi from "@pulumi/pulumi";
 import { messageOf } from "../../core";
 import { connect, type ClusterClient } from "../kubernetes/client";
-import { hasEngine } from "../pulumi/hooks";
+import { hasEngine } from "../pulumi/engine";
 import { runError } from "../pulumi/run-error";
 import type { Settings } from "../settings";
 import { UPSERT } from "../kubernetes/upsert";
 import { installAddOns } from "./add-ons";
-import { identify, type ProviderTarget } from "./cluster-identity";
-import { checkOwnership } from "./ownership";
+import { identify, PROVIDER_NAME, type ProviderTarget } from "./cluster-identity";
 import { fromProjectRoot } from "./paths";
 import { findObstacles } from "./obstacles";
+import { forProvider, isText } from "./provider-kubeconfig";
 import { withoutTakeover } from "./takeover";
 
 type Existing = NonNullable<Settings["existingCluster"]>;
 
 /** Installs only the fix, on a cluster that somebody else made. */
-export function deployOnExisting(settings: Settings, { context, kubeconfig }: Existing): void {
+export function deployOnExisting(
+  settings: Settings,
+  { context, kubeconfig }: Existing,
+  checked: Promise<void>,
+): void {
   const file = fromProjectRoot(kubeconfig);
   // The provider expands ~ itself, which keeps one user's home folder out of the state.
   const wanted = { kubeconfig: kubeconfig.startsWith("~/") ? kubeconfig : file, context };
   const open = (): Promise<ClusterClient> => connect({ file, context });
-  const target = pulumi.output(hasEngine() ? preflight(settings, wanted, open) : wanted);
-  const provider = new Provider("existing", {
-    kubeconfig: target.kubeconfig,
+  const target = pulumi.output(
+    hasEngine() ? checked.then(() => preflight(settings, wanted, open)) : wanted,
+  );
+  const provider = new Provider(PROVIDER_NAME, {
+    // Its text may hold a credential.
+    kubeconfig: target.kubeconfig.apply((value) =>
+      isText(value) ? pulumi.secret(value) : pulumi.output(value),
+    ),
     context: target.context,
     clusterIdentifier: target.apply(({ clusterIdentifier }: ProviderTarget) => clusterIdentifier),
     ...UPSERT,
@@ -45,7 +54,6 @@ async function preflight(
   wanted: ProviderTarget,
   open: () => Promise<ClusterClient>,
 ): Promise<ProviderTarget> {
-  await checkOwnership(settings);
   const unreadable = (error: unknown): never => {
     throw runError(
       `Cannot read the cluster of context ${JSON.stringify(wanted.context)} in ${wanted.kubeconfig}: ` +
@@ -55,5 +63,8 @@ async function preflight(
   const client = await open().catch(unreadable);
   const obstacles = await findObstacles(client, settings).catch(unreadable);
   if (obstacles.length > 0) throw runError(obstacles.join("\n"));
-  return identify(client, wanted);
+  return identify(client, {
+    ...wanted,
+    kubeconfig: forProvider(wanted.kubeconfig, wanted.context),
+  });
 }

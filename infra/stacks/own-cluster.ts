@@ -5,7 +5,7 @@ import { connect, type ClusterClient } from "../kubernetes/client";
 import { Headroom } from "../kubernetes/headroom";
 import { NodePools } from "../kubernetes/node-pools";
 import { ZrsStorageClasses } from "../kubernetes/storage-classes";
-import { knownValue } from "../pulumi/inputs";
+import { after, knownValue } from "../pulumi/inputs";
 import {
   defaultClusterName,
   defaultResourceGroupName,
@@ -14,6 +14,7 @@ import {
 } from "../settings";
 import type { Settings } from "../settings";
 import { installAddOns } from "./add-ons";
+import { checkDeparture } from "./cluster-identity";
 import { withoutTakeover } from "./takeover";
 
 export interface Outputs {
@@ -29,20 +30,24 @@ export interface Outputs {
 }
 
 /** Creates the cluster, its registry, its capacity and the fix. */
-export function deployOwnCluster(settings: Settings): Outputs {
+export function deployOwnCluster(settings: Settings, checked: Promise<void>): Outputs {
   const { location, zones, encryptionAtHost, diskResourceGroup } = settings;
   const stack = pulumi.getStack();
   const resourceGroupName = settings.resourceGroupName ?? defaultResourceGroupName(stack);
   const clusterName = settings.clusterName ?? defaultClusterName(stack);
   const tags = withDefaultTags(stackTags(stack), settings.tags);
 
-  const aks = new NapCluster("aks", {
-    ...settings,
-    tags,
-    resourceGroupName,
-    clusterName,
-    upsertExistingObjects: true,
-  });
+  const aks = new NapCluster(
+    "aks",
+    {
+      ...settings,
+      tags,
+      resourceGroupName,
+      clusterName,
+      upsertExistingObjects: true,
+    },
+    { dependsOn: after(checked.then(checkDeparture)) },
+  );
   const { loginServer, registryId } = new ContainerRegistry("acr", {
     place: aks.place,
     kubeletObjectId: aks.kubeletObjectId,

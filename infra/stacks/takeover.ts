@@ -2,21 +2,16 @@
 // check before each creation keeps that to the stack's own: a destroy would delete what it took.
 import * as pulumi from "@pulumi/pulumi";
 import { z } from "zod";
-import { field, messageOf } from "../../core";
-import type { ClusterClient, KubeObject } from "../kubernetes/client";
+import { messageOf } from "../../core";
+import { manifest, pathOfObject, type ClusterClient, type KubeObject } from "../kubernetes/client";
 import { withChecks } from "../pulumi/hooks";
 import { OWNER_LABEL, ownerLabelValue } from "../names";
-import { ofKind, storedResources } from "../pulumi/stored-state";
+import { storedResources } from "../pulumi/stored-state";
 
 /** Undefined while a preview does not know the cluster. */
 type Connect = () => Promise<ClusterClient | undefined>;
 
 const RELEASE = "kubernetes:helm.sh/v3:Release";
-const manifest = z.object({
-  apiVersion: z.string(),
-  kind: z.string(),
-  metadata: z.object({ name: z.string(), namespace: z.string().optional() }),
-});
 const release = z.object({ name: z.string(), namespace: z.string() });
 
 /** Options for the components of a stack. */
@@ -35,11 +30,13 @@ export function withoutTakeover(connect: Connect): pulumi.ComponentResourceOptio
       if (obstacle) throw new Error(obstacle);
     };
   const ofObject = withChecks("no-takeover", { beforeCreate: checking(foreignObject) });
-  const stuck = checking(stuckRelease);
-  const ofRelease = withChecks("helm-record", { beforeCreate: stuck, beforeUpdate: stuck });
+  const ofRelease = withChecks("helm-record", {
+    beforeCreate: checking((client, inputs) => stuckRelease(client, inputs, "install")),
+    beforeUpdate: checking((client, inputs) => stuckRelease(client, inputs, "upgrade")),
+  });
   const addChecks: pulumi.ResourceTransformation = ({ type, props, opts }) =>
     type.startsWith("kubernetes:")
-      ? { props, opts: { ...opts, ...(type === RELEASE ? ofRelease : ofObject) } }
+      ? { props, opts: pulumi.mergeOptions(opts, type === RELEASE ? ofRelease : ofObject) }
       : undefined;
   return { transformations: [addChecks] };
 }
@@ -48,20 +45,15 @@ export function withoutTakeover(connect: Connect): pulumi.ComponentResourceOptio
 async function isOwn({ metadata }: KubeObject): Promise<boolean> {
   if (metadata.labels[OWNER_LABEL] === ownerLabelValue()) return true;
   const stored = await storedResources();
-  return stored.some(({ outputs }) => field(outputs.metadata, "uid") === metadata.uid);
-}
-
-function pathOf({ apiVersion, kind, metadata }: z.output<typeof manifest>): string {
-  const plural = kind.toLowerCase().replace(/s$/, "se").replace(/y$/, "ie");
-  const group = apiVersion.includes("/") ? "apis" : "api";
-  const namespace = metadata.namespace ? `/namespaces/${metadata.namespace}` : "";
-  return `/${group}/${apiVersion}${namespace}/${plural}s/${metadata.name}`;
+  return stored.some(({ id }) => id === metadata.uid);
 }
 
 async function foreignObject(client: ClusterClient, inputs: unknown): Promise<string | undefined> {
   const wanted = manifest.parse(inputs);
-  const found = await client.find(pathOf(wanted));
+  const found = await client.find(pathOfObject(wanted) ?? "");
   if (!found || (await isOwn(found))) return undefined;
+  // Some stack of this program has left it, and none deletes it. What goes into it is checked too.
+  if (wanted.kind === "Namespace" && found.metadata.labels[OWNER_LABEL]) return undefined;
   return (
     `The ${wanted.kind} ${wanted.metadata.name} exists and is not this stack's. ` +
     "Choose another name where a setting gives it. Otherwise remove the object, or the stack that made it."
@@ -69,13 +61,22 @@ async function foreignObject(client: ClusterClient, inputs: unknown): Promise<st
 }
 
 /** Helm records a revision in a Secret before it starts, and takes no other while that one is open. */
-async function stuckRelease(client: ClusterClient, inputs: unknown): Promise<string | undefined> {
+async function stuckRelease(
+  client: ClusterClient,
+  inputs: unknown,
+  step: "install" | "upgrade",
+): Promise<string | undefined> {
   const { name, namespace } = release.parse(inputs);
   const labelSelector = `owner=helm,name=${name}`;
   const records = await client.list(`/api/v1/namespaces/${namespace}/secrets`, { labelSelector });
-  const isStored = ofKind(await storedResources(), "Release").length > 0;
+  const isStored = (await storedResources()).some(
+    ({ type, outputs }) =>
+      type === RELEASE && outputs.name === name && outputs.namespace === namespace,
+  );
+  // No record may be left before an install. Only in a preview is a replacement's uninstall still to come.
+  const needsNone = step === "install" && !(isStored && pulumi.runtime.isDryRun());
   const open = records
-    .filter(({ metadata }) => !isStored || metadata.labels.status?.startsWith("pending"))
+    .filter(({ metadata }) => needsNone || metadata.labels.status?.startsWith("pending"))
     .map(({ metadata }) => metadata.name);
   if (open.length === 0) return undefined;
   return (

@@ -2,6 +2,7 @@ import * as k8s from "@pulumi/kubernetes";
 import * as pulumi from "@pulumi/pulumi";
 import { DEFAULTS } from "../../core";
 import { declared } from "../kubernetes/declared";
+import { keptNamespace, recordOf } from "../kubernetes/namespace";
 import { RESTRICTED } from "../kubernetes/pod-specs";
 import { componentType } from "../names";
 import { flag, parseArgument } from "../settings";
@@ -41,11 +42,7 @@ export class ZoneFixWebhook extends pulumi.ComponentResource {
       args.systemPoolOnly,
     );
     const labels = { ...WEBHOOK_LABELS, ...RESTRICTED };
-    const namespace = new k8s.core.v1.Namespace(
-      name,
-      { metadata: { name: WEBHOOK_NAME, labels } },
-      { parent: this },
-    );
+    const namespace = keptNamespace(name, { name: WEBHOOK_NAME, labels }, this);
     const prerequisites = [
       createCertificates(name, namespace, this),
       ...createSupport(name, args, { parent: this, dependsOn: namespace }),
@@ -63,7 +60,7 @@ export class ZoneFixWebhook extends pulumi.ComponentResource {
     );
     // The provider reports a Deployment as made only once its pods are ready.
     register(name, { parent: this, dependsOn: deployment });
-    this.registerOutputs({});
+    this.registerOutputs(recordOf(namespace));
   }
 }
 

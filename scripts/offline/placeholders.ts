@@ -46,6 +46,7 @@ export function lookUp({ token, inputs }: runtime.MockCallArgs): Record<string, 
     "resources:getResourceGroup": {
       id: `/subscriptions/${NIL}/resourceGroups/${inputs.resourceGroupName}`,
     },
+    "operationalinsights:getWorkspace": {},
     "network:getPublicIPAddress": { ipAddress: "<nat-gateway-address>" },
   };
   const answer = answers[token.replace("azure-native:", "")];

@@ -5,8 +5,11 @@ import { decode } from "../../core/encoding";
 import { field, messageOf } from "../../core";
 import { parseAsEngine } from "./engine-yaml";
 
-export const PROJECT = "aks-nap-webhook";
 export const ROOT = join(__dirname, "../..");
+/** A user may have renamed it. */
+export const PROJECT = String(
+  field(parseAsEngine(readFileSync(join(ROOT, "Pulumi.yaml"), "utf8")), "name"),
+);
 
 const stackFile = z.object({ config: z.record(z.string(), z.unknown()).nullish() }).nullish();
 

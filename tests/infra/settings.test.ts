@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { getStack } from "@pulumi/pulumi";
-import { principalTypeOf } from "../../infra/azure/caller";
+import { principalTypeOf } from "../../infra/azure/entra-token";
 import { fitName } from "../../infra/names";
 import {
   defaultResourceGroupName,

@@ -8,8 +8,9 @@ import { engines } from "../../package.json";
 import { ROOT } from "./processes";
 
 export const OLDEST_NODE = `${engines.node.replace(">=", "")}.0`;
-/** The first release. Add each later one whose state differs. */
-export const RELEASED = "2dd1e5c";
+/** Oldest first. Add each later one whose state differs. */
+export const RELEASES = ["2dd1e5c", "547d8ae"];
+export const [RELEASED] = RELEASES;
 
 const CACHE = join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "aks-nap-webhook");
 const QUIETLY = ["--prefer-offline", "--no-audit", "--no-fund"];
@@ -48,5 +49,5 @@ export const installedCommit = (commit) =>
 
 if (require.main === module) {
   oldestNodeFolder();
-  installedCommit(RELEASED);
+  RELEASES.forEach(installedCommit);
 }

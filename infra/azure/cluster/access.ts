@@ -1,7 +1,9 @@
 import * as aks from "@pulumi/azure-native/containerservice";
 import * as k8s from "@pulumi/kubernetes";
 import * as pulumi from "@pulumi/pulumi";
-import { lift } from "../../pulumi/inputs";
+import { shellWord } from "../../../core/shell-word";
+import { runError } from "../../pulumi/run-error";
+import { lift, onlyAfter } from "../../pulumi/inputs";
 import { admin, parseArgument } from "../../settings";
 import { UPSERT } from "../../kubernetes/upsert";
 import { currentCaller } from "../caller";
@@ -19,7 +21,7 @@ export interface AccessArgs {
   /** The cluster as Azure has it. */
   live: pulumi.Output<aks.GetManagedClusterResult>;
   /** A class that names the disk group is made only after these. */
-  diskRoles: pulumi.Output<pulumi.Resource[]>;
+  diskRoleIds: pulumi.Output<string[]>;
 }
 
 /** Makes the admins, and a Kubernetes provider that starts only once the role has taken effect. */
@@ -28,25 +30,27 @@ export function createAccess(
   args: AccessArgs,
   parent: pulumi.Resource,
 ): { kubeconfig: pulumi.Output<string>; provider: k8s.Provider } {
-  const { spec, cluster, diskRoles } = args;
+  const { spec, cluster, diskRoleIds } = args;
   const kubeconfig = kubeconfigOf(args, parent);
   const grants = grantAdmins(name, args, parent);
-  const usable = pulumi.runtime.isDryRun()
-    ? kubeconfig.apply(async (text) => {
-        if (spec.privateCluster) await warnIfOutsideNetwork(text, parent);
-        return text;
-      })
-    : pulumi.all([kubeconfig, grants]).apply(async ([text]) => {
-        await waitForAccess({
-          kubeconfig: text,
-          timeoutSeconds: spec.accessTimeoutSeconds,
-          isPrivate: spec.privateCluster,
-          needsSnapshots: !!spec.diskResourceGroup,
-          identity: () => currentCaller(parent).then(({ type, objectId }) => `${type} ${objectId}`),
-          report: (progress) => void pulumi.log.info(progress, parent),
-        });
-        return text;
-      });
+  // The same dependencies in a preview and in an update, or a saved plan would not hold.
+  const granted = onlyAfter(grants);
+  const usable = kubeconfig.apply(async (text) => {
+    if (pulumi.runtime.isDryRun()) {
+      if (spec.privateCluster) await warnIfOutsideNetwork(text, parent);
+      return text;
+    }
+    await granted;
+    await waitForAccess({
+      kubeconfig: text,
+      timeoutSeconds: spec.accessTimeoutSeconds,
+      isPrivate: spec.privateCluster,
+      needsSnapshots: !!spec.diskResourceGroup,
+      identity: () => currentCaller(parent).then(({ type, objectId }) => `${type} ${objectId}`),
+      report: (progress) => void pulumi.log.info(progress, parent),
+    });
+    return text;
+  });
   const provider = new k8s.Provider(
     name,
     {
@@ -55,7 +59,8 @@ export function createAccess(
       clusterIdentifier: cluster.id,
       ...(spec.upsertExistingObjects && UPSERT),
     },
-    { parent, dependsOn: diskRoles },
+    // Without a dependency, `pulumi state delete` can forget the role on a group that is gone.
+    { parent, dependsOn: onlyAfter(diskRoleIds) },
   );
   return { kubeconfig, provider };
 }
@@ -65,6 +70,8 @@ function kubeconfigOf(args: AccessArgs, parent: pulumi.Resource): pulumi.Output<
   const issued = pulumi
     .all([args.resourceGroupName, live])
     .apply(async ([resourceGroupName, found]) => {
+      if (found.powerState?.code === "Stopped")
+        await sayStopped(resourceGroupName, found.name, parent);
       const key = { resourceGroupName, resourceName: found.name, format: "exec" };
       try {
         return (await aks.listManagedClusterUserCredentials(key, { parent })).kubeconfigs[0]?.value;
@@ -77,6 +84,13 @@ function kubeconfigOf(args: AccessArgs, parent: pulumi.Resource): pulumi.Output<
   return pulumi
     .all([pulumi.secret(required(issued, cluster)), spec.clusterName])
     .apply(([value, clusterName]) => nonInteractiveKubeconfig(value, clusterName));
+}
+
+/** Otherwise the wait for access would run out, and blame the login. */
+async function sayStopped(group: string, name: string, parent: pulumi.Resource): Promise<void> {
+  const message = `The cluster ${name} is stopped. Start it: az aks start --resource-group ${shellWord(group)} --name ${shellWord(name)}`;
+  if (!pulumi.runtime.isDryRun()) throw runError(message);
+  await pulumi.log.warn(message, parent);
 }
 
 /** Resolves to the grants' IDs. */

@@ -1,17 +1,32 @@
+import type { RoleAssignment } from "@pulumi/azure-native/authorization";
 import { getResourceGroup } from "@pulumi/azure-native/resources";
 import * as pulumi from "@pulumi/pulumi";
+import { shellWord } from "../../../core/shell-word";
 import { shortHash } from "../../names";
-import { partsOfId } from "../../settings";
-import { ofKind, textOf, type StoredResource } from "../../pulumi/stored-state";
-import { find } from "../look-up";
+import { textOf, type PriorState, type StoredResource } from "../../pulumi/prior-state";
+import { runError } from "../../pulumi/run-error";
+import { isSameName, partsOfId } from "../../settings";
+import { tryToFind } from "../look-up";
 import { grant } from "../roles";
+import { TYPES } from "../types";
 
 export interface DiskGroupArgs {
   groupName: pulumi.Input<string> | undefined;
   /** The control plane's identity, which makes and attaches the disks. */
   principalId: () => pulumi.Input<string>;
-  stored: Promise<StoredResource[]>;
+  prior: Promise<PriorState>;
 }
+
+interface DiskGroup {
+  id: string;
+  /** A digest of the stored role, where Azure no longer has it. */
+  lostRole?: string;
+}
+
+const roleName = (component: string, groupId: string): string =>
+  `${component}-disks-${shortHash(partsOfId(groupId).resourceGroupName.toLowerCase())}`;
+
+const scopeOf = (role: StoredResource): string => textOf(role, "scope") ?? "";
 
 /**
  * Lets the control plane manage the disk group. A group that the setting named earlier keeps its
@@ -19,28 +34,54 @@ export interface DiskGroupArgs {
  */
 export function grantDiskGroups(
   name: string,
-  { groupName, principalId, stored }: DiskGroupArgs,
+  { groupName, principalId, prior }: DiskGroupArgs,
   parent: pulumi.Resource,
-): pulumi.Output<pulumi.Resource[]> {
-  const prefix = `${name}-disks-`;
+): pulumi.Output<RoleAssignment[]> {
   const current = pulumi
     .output(groupName)
     .apply(async (resourceGroupName) =>
       resourceGroupName ? [(await getResourceGroup({ resourceGroupName }, { parent })).id] : [],
     );
-  const earlier = stored.then(async (resources) => {
-    const scopes = ofKind(resources, "RoleAssignment")
-      .filter((role) => role.name.startsWith(prefix))
-      .flatMap((role) => textOf(role, "scope") ?? []);
-    const groups = await Promise.all(scopes.map((id) => find<{ id: string }>("group", id, parent)));
-    return groups.flatMap((group) => group?.id ?? []);
-  });
-  return pulumi.all([earlier, current]).apply((lists) => {
-    const nameOf = (id: string): string =>
-      prefix + shortHash(partsOfId(id).resourceGroupName.toLowerCase());
-    const scopes = new Map(lists.flat().map((id) => [nameOf(id), id]));
-    return [...scopes].map(([roleName, scope]) =>
-      grant(roleName, { role: "contributor", scope, principalId: principalId() }, { parent }),
+  const earlier = prior.then(async (state) => {
+    const roles = state.children(TYPES.role, (component, role) =>
+      roleName(component, scopeOf(role)),
     );
+    return (await Promise.all(roles.map((role) => groupOf(role, parent)))).flat();
   });
+  return pulumi.all([earlier, current]).apply(([kept, ids]) => {
+    const added = ids.filter((id) => !kept.some((group) => isSameName(group.id, id)));
+    const groups: DiskGroup[] = [...kept, ...added.map((id) => ({ id }))];
+    return groups.map(({ id, lostRole }) => {
+      // A group that is deleted takes its roles along. A new description has Pulumi make it again.
+      const description = lostRole && `Granted again (${lostRole})`;
+      const options = lostRole
+        ? { replaceOnChanges: ["description"], deleteBeforeReplace: true }
+        : { ignoreChanges: ["description"] };
+      return grant(
+        roleName(name, id),
+        { role: "contributor", scope: id, principalId: principalId(), description },
+        { parent, ...options },
+      );
+    });
+  });
+}
+
+/** The group of a stored role, unless Azure says that it is gone. */
+async function groupOf(role: StoredResource, parent: pulumi.Resource): Promise<DiskGroup[]> {
+  const id = scopeOf(role);
+  const { found, noAnswer } = await tryToFind<{ id: string }>("group", id, parent);
+  if (noAnswer && !noAnswer.isDenied) throw runError(noAnswer.message);
+  if (noAnswer) {
+    await pulumi.log.warn(
+      `Azure does not say whether the disk group ${partsOfId(id).name} still exists, so its role is ` +
+        `kept. If the group has been deleted, run this after the next up: pulumi state delete ${shellWord(role.urn)} --yes`,
+      parent,
+    );
+    return [{ id }];
+  }
+  if (!found) return [];
+  const live = await tryToFind("role", role.id ?? "", parent);
+  return [
+    { id: found.id, lostRole: live.found || live.noAnswer ? undefined : shortHash(role.outputs) },
+  ];
 }

@@ -1,7 +1,13 @@
 import * as monitor from "@pulumi/azure-native/monitor";
 import { Workspace, WorkspaceSkuNameEnum } from "@pulumi/azure-native/operationalinsights";
-import type * as pulumi from "@pulumi/pulumi";
-import type { Place } from "../place";
+import * as pulumi from "@pulumi/pulumi";
+import { onlyAfter } from "../../pulumi/inputs";
+import { textOf, type PriorState } from "../../pulumi/prior-state";
+import { location } from "../../settings";
+import { tryToFind } from "../look-up";
+import { nameIn, type Place } from "../place";
+import { TYPES } from "../types";
+import type { ClusterSpec } from "./spec";
 
 /** `kube-audit-admin` leaves out reads, which are most of an audit log's cost. */
 const CONTROL_PLANE_LOGS = [
@@ -15,25 +21,66 @@ const CONTROL_PLANE_LOGS = [
 ];
 const STREAMS = ["Microsoft-ContainerLogV2", "Microsoft-KubeEvents", "Microsoft-KubePodInventory"];
 
-export function createWorkspace(
-  name: string,
-  args: Place & { workspaceName: pulumi.Input<string>; retentionInDays: number },
-  opts: pulumi.CustomResourceOptions,
-): Workspace {
-  const sku = { name: WorkspaceSkuNameEnum.PerGB2018 };
-  return new Workspace(name, { ...args, sku }, opts);
+export interface LogWorkspace {
+  workspaceId: pulumi.Input<string>;
+  /** Azure takes a collection rule only in the region of its workspace. */
+  workspaceLocation: pulumi.Input<string>;
 }
 
-export interface LogArgs {
+/** The existing workspace or a new one. Undefined where no logs are collected. */
+export function provideWorkspace(
+  name: string,
+  { spec, place, prior }: { spec: ClusterSpec; place: Place; prior: Promise<PriorState> },
+  parent: pulumi.Resource,
+): LogWorkspace | undefined {
+  const { logWorkspaceId, logRetentionDays: retentionInDays, protect } = spec;
+  if (logWorkspaceId) {
+    // The group's name resolves once the workspace is known to exist.
+    const workspaceLocation = pulumi
+      .all([logWorkspaceId, place.location, onlyAfter(place.resourceGroupName)])
+      .apply(async ([id, own]) => (await regionOf(id, await prior, parent)) ?? own);
+    return { workspaceId: logWorkspaceId, workspaceLocation };
+  }
+  if (!retentionInDays) {
+    void warnOfDeletion(prior, parent);
+    return undefined;
+  }
+  const sku = { name: WorkspaceSkuNameEnum.PerGB2018 };
+  const args = { ...place, workspaceName: nameIn(spec, "cluster-logs"), retentionInDays, sku };
+  const { id } = new Workspace(name, args, { parent, protect });
+  return { workspaceId: id, workspaceLocation: place.location };
+}
+
+/** An identity that may not read the workspace leaves the rule where it is. */
+async function regionOf(
+  id: string,
+  prior: PriorState,
+  parent: pulumi.Resource,
+): Promise<string | undefined> {
+  const { found } = await tryToFind<{ location?: string }>("workspace", id, parent);
+  return location.safeParse(
+    found?.location ?? textOf(prior.child(TYPES.collectionRule), "location"),
+  ).data;
+}
+
+async function warnOfDeletion(prior: Promise<PriorState>, parent: pulumi.Resource): Promise<void> {
+  const id = (await prior).child(TYPES.workspace)?.id;
+  if (!id) return;
+  await pulumi.log.warn(
+    `logRetentionDays is unset, so this run deletes the workspace ${id} with its logs. To keep them, set it again.`,
+    parent,
+  );
+}
+
+export interface LogArgs extends LogWorkspace {
   place: Place;
   cluster: pulumi.CustomResource;
-  workspaceId: pulumi.Input<string>;
   ruleName: pulumi.Input<string>;
 }
 
 /** Sends the control plane's logs and Container Insights' data to the workspace. */
 export function sendLogs(name: string, args: LogArgs, opts: pulumi.CustomResourceOptions): void {
-  const { place, cluster, workspaceId, ruleName } = args;
+  const { place, cluster, workspaceId, workspaceLocation, ruleName } = args;
   const resourceUri = cluster.id;
   const logs = CONTROL_PLANE_LOGS.map((category) => ({ category, enabled: true }));
   new monitor.DiagnosticSetting(
@@ -59,6 +106,7 @@ export function sendLogs(name: string, args: LogArgs, opts: pulumi.CustomResourc
     name,
     {
       ...place,
+      location: workspaceLocation,
       dataCollectionRuleName: ruleName,
       kind: monitor.KnownDataCollectionRuleResourceKind.Linux,
       dataSources: { extensions: [extension] },

@@ -2,21 +2,33 @@ import * as aks from "@pulumi/azure-native/containerservice";
 import { ResourceGroup } from "@pulumi/azure-native/resources";
 import type * as k8s from "@pulumi/kubernetes";
 import * as pulumi from "@pulumi/pulumi";
-import { after } from "../../pulumi/inputs";
 import { componentType } from "../../names";
-import { createAccess } from "./access";
-import type { NapClusterArgs } from "./args";
-import { specOf, type ClusterSpec } from "./spec";
-import { grantDiskGroups } from "./disk-group";
-import { assess } from "../guard/assess";
-import { guardCluster, guardGroup } from "../guard/guard";
-import type { Situation } from "../guard/situation";
-import { createWorkspace, sendLogs } from "./logs";
+import { hasEngine } from "../../pulumi/engine";
+import { after } from "../../pulumi/inputs";
+import { priorStateOf } from "../../pulumi/stored-state";
+import { withFailureAdvice } from "../failures";
+import { Guard } from "../guard/guard";
+import { declarationOf } from "../guard/updates";
 import { readBack, required } from "../look-up";
-import { scheduleMaintenance } from "./maintenance";
-import { managedClusterArgs } from "./managed-cluster-args";
 import { needsNetwork, Network } from "../network/network";
 import { nameIn, type Place } from "../place";
+import { createAccess } from "./access";
+import type { NapClusterArgs } from "./args";
+import { grantDiskGroups } from "./disk-group";
+import { provideWorkspace, sendLogs } from "./logs";
+import { scheduleMaintenance } from "./maintenance";
+import { managedClusterArgs } from "./managed-cluster-args";
+import { resolveSpec, specOf, type ClusterSpec } from "./spec";
+
+/** What the steps of the constructor share. */
+interface Build {
+  name: string;
+  spec: ClusterSpec;
+  prior: ReturnType<typeof priorStateOf>;
+  guard?: Guard;
+  /** The IDs that the component records as its own. */
+  made: pulumi.Input<string>[];
+}
 
 /** An AKS cluster with Node Auto Provisioning. No run replaces it without `replaceCluster`. */
 export class NapCluster extends pulumi.ComponentResource {
@@ -41,22 +53,24 @@ export class NapCluster extends pulumi.ComponentResource {
   readonly egressAddress: pulumi.Output<string> | undefined;
 
   constructor(name: string, args: NapClusterArgs, opts?: pulumi.ComponentResourceOptions) {
-    super(componentType("NapCluster"), name, {}, opts);
+    super(componentType("NapCluster"), name, {}, withFailureAdvice(opts));
     const spec = specOf(args);
     const child = { parent: this };
-    const assessed = assess(this, spec);
-    // Everything else takes the group's name from here, and so waits for the assessment.
-    const resourceGroupName = this.provideGroup(name, spec, assessed);
+    const prior = priorStateOf(this);
+    const guard = hasEngine() ? new Guard(name, this, spec, prior) : undefined;
+    const build: Build = { name, spec, prior, guard, made: [] };
+    // Everything else takes the group's name from here, and so waits for the guard.
+    const resourceGroupName = this.provideGroup(build);
     this.place = { resourceGroupName, location: spec.location, tags: spec.tags };
 
-    const hasCluster = assessed.then(({ past }) => !!past.cluster);
+    const hasCluster = guard?.keepsNetwork() ?? Promise.resolve(false);
     const network = needsNetwork(spec)
       ? new Network(name, { place: this.place, spec, hasCluster }, child)
       : undefined;
     this.subnetId = network?.subnetId ? pulumi.output(network.subnetId) : undefined;
     this.egressAddress = network?.egressAddress;
 
-    const { cluster, declaration } = this.createCluster(name, spec, assessed, network);
+    const { cluster, declaration } = this.createCluster(build, network);
     this.cluster = cluster;
     const key = { resourceGroupName, resourceName: cluster.name };
     const live = readBack(pulumi.output(key), (known) => aks.getManagedCluster(known, child));
@@ -76,66 +90,68 @@ export class NapCluster extends pulumi.ComponentResource {
           spec.diskResourceGroup &&
           resourceGroupName.apply(() => pulumi.output(spec.diskResourceGroup ?? "")),
         principalId: () => assigned(controlPlanePrincipal),
-        stored: assessed.then(({ past }) => past.stored),
+        prior,
       },
       this,
     );
-    const access = createAccess(name, { spec, resourceGroupName, cluster, live, diskRoles }, this);
+    const diskRoleIds = diskRoles.apply((roles) => pulumi.all(roles.map(({ id }) => id)));
+    const access = createAccess(
+      name,
+      { spec, resourceGroupName, cluster, live, diskRoleIds },
+      this,
+    );
     this.kubeconfig = access.kubeconfig;
     this.provider = access.provider;
     this.inCluster = { providers: [this.provider], deletedWith: cluster };
 
     if (spec.maintenanceWindow) scheduleMaintenance(name, key, spec.maintenanceWindow, child);
-    this.registerOutputs({ oidcIssuerUrl: this.oidcIssuerUrl, declaration });
+    this.registerOutputs({
+      oidcIssuerUrl: this.oidcIssuerUrl,
+      clusterUid: live.resourceUID,
+      declaration,
+      made: pulumi.all([build.made, diskRoleIds]).apply((lists) => lists.flat()),
+    });
   }
 
-  private provideGroup(
-    name: string,
-    spec: ClusterSpec,
-    assessed: Promise<Situation>,
-  ): pulumi.Output<string> {
+  private provideGroup({ name, spec, guard, made }: Build): pulumi.Output<string> {
     const { resourceGroupName, location, tags, protect } = spec;
-    if (spec.useExistingResourceGroup)
-      return after(assessed).apply(() => pulumi.output(resourceGroupName));
-    const { args, opts } = guardGroup({ resourceGroupName, location, tags }, assessed, this);
-    return new ResourceGroup(name, args, { ...opts, parent: this, protect }).name;
+    const checked = after((guard?.cleared ?? resolveSpec(spec)).then(Boolean));
+    if (spec.useExistingResourceGroup) return checked.apply(() => pulumi.output(resourceGroupName));
+    const wanted = { resourceGroupName, location, tags };
+    const { args, opts } = guard?.group(wanted) ?? { args: wanted, opts: { dependsOn: checked } };
+    const group = new ResourceGroup(name, args, { ...opts, parent: this, protect });
+    made.push(group.id);
+    return group.name;
   }
 
   private createCluster(
-    name: string,
-    spec: ClusterSpec,
-    assessed: Promise<Situation>,
+    { name, spec, prior, guard, made }: Build,
     network?: Network,
   ): { cluster: aks.ManagedCluster; declaration: Promise<string> } {
     const { place } = this;
-    const { logRetentionDays: retentionInDays, protect } = spec;
-    const child = { parent: this };
-    const workspaceName = nameIn(spec, "cluster-logs");
-    const workspaceId =
-      spec.logWorkspaceId ??
-      (retentionInDays
-        ? createWorkspace(name, { ...place, workspaceName, retentionInDays }, { ...child, protect })
-            .id
-        : undefined);
-
-    const ours = managedClusterArgs(spec, { ...place, network, workspaceId });
-    const { args, opts, declaration } = guardCluster(
-      spec.customize?.(ours) ?? ours,
-      assessed,
-      this,
-    );
+    const workspace = provideWorkspace(name, { spec, place, prior }, this);
+    const ours = managedClusterArgs(spec, {
+      ...place,
+      network,
+      workspaceId: workspace?.workspaceId,
+    });
+    const wanted = spec.customize?.(ours) ?? ours;
+    const declaration = declarationOf(wanted);
+    const { args, opts } = guard?.cluster(wanted, declaration) ?? { args: wanted, opts: {} };
     const cluster = new aks.ManagedCluster(name, args, {
       ...opts,
-      ...child,
-      protect,
+      parent: this,
+      protect: spec.protect,
       dependsOn: after(
         opts.dependsOn,
         network?.grants.map(({ urn }) => urn),
       ),
     });
-    if (workspaceId) {
+    made.push(cluster.id, ...(network?.made ?? []));
+    if (workspace) {
+      if (!spec.logWorkspaceId) made.push(workspace.workspaceId);
       const ruleName = nameIn(spec, "container-insights");
-      sendLogs(name, { place, workspaceId, cluster, ruleName }, child);
+      sendLogs(name, { ...workspace, place, cluster, ruleName }, { parent: this });
     }
     return { cluster, declaration };
   }

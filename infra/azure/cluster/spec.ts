@@ -1,7 +1,7 @@
 import type { Input } from "@pulumi/pulumi";
 import { z } from "zod";
 import { isPlain, settle } from "../../pulumi/inputs";
-import { checkCluster, parseArgument, schema, type Settings } from "../../settings";
+import { checkCluster, parseArgument, refuseOutputs, schema, type Settings } from "../../settings";
 import { parseInput } from "../../settings/arguments";
 import type { NapClusterArgs } from "./args";
 
@@ -42,6 +42,10 @@ export function specOf(args: NapClusterArgs): ClusterSpec {
   const { customize, upsertExistingObjects, admins, ...options } = args;
   const entries = Object.entries(options);
   const plain = Object.fromEntries(entries.filter(([, value]) => isPlain(value)));
+  const mustBePlain = entries.filter(
+    ([key]) => key in schema.shape && !LATE_KEYS.some((late) => late === key),
+  );
+  refuseOutputs({ ...Object.fromEntries(mustBePlain), upsertExistingObjects });
   const late = LATE_KEYS.filter((key) => !isPlain(args[key])).map((key) => [
     key,
     parseInput<unknown>(key, argumentSchema.shape[key], args[key]),

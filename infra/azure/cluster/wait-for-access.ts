@@ -3,7 +3,7 @@ import { log, type Resource } from "@pulumi/pulumi";
 import { messageOf } from "../../../core";
 import { ApiError, hasStatus, MissingPluginError } from "../../../core/kube";
 import { connect, type ClusterClient } from "../../kubernetes/client";
-import { hasEngine } from "../../pulumi/hooks";
+import { hasEngine } from "../../pulumi/engine";
 import { runError } from "../../pulumi/run-error";
 
 const POLL_MS = 1000;

@@ -1,8 +1,7 @@
 // A refresh copies whatever Azure has changed into a resource's inputs, where the next preview
 // takes it for an edit. These are the paths of a cluster on which that is no news.
 import { field, isObject } from "../../../core";
-import { isSameValue } from "./fixed-properties";
-import type { LiveCluster } from "./past";
+import { isSameValue, type LiveCluster } from "./fixed-properties";
 
 /** Somebody's addition here is worth a failed drift check. */
 const WATCHED = ["tags", "aadProfile", "apiServerAccessProfile"];

@@ -1,11 +1,17 @@
 // What Azure fixes when it creates a cluster. These lists only make for better messages: the
 // guard refuses every replacement, whatever its cause.
-import type { ManagedClusterArgs } from "@pulumi/azure-native/containerservice";
+import type {
+  GetManagedClusterResult,
+  ManagedClusterArgs,
+} from "@pulumi/azure-native/containerservice";
 import * as pulumi from "@pulumi/pulumi";
 import { field } from "../../../core";
 import { settle } from "../../pulumi/inputs";
 import { partsOfId } from "../../settings";
-import type { LiveCluster } from "./past";
+
+export type LiveCluster = GetManagedClusterResult;
+
+export const NODES_SUBNET = "the nodes' subnet";
 
 /** Each path among the inputs, and what users call it. */
 const OF_CLUSTER = {
@@ -70,9 +76,28 @@ export function isSameValue(a: unknown, b: unknown): boolean {
 const walk = (root: unknown, path: string): unknown =>
   path.split(".").reduce((at, key) => Reflect.get(Object(at), key), root);
 
-/** Goes through Pulumi's lifted properties: unlike `apply`, they see past unknown siblings. */
-async function wantedAt(inputs: object, path: string): Promise<{ value: unknown } | undefined> {
-  return settle(pulumi.output(walk(inputs, path)));
+/** What the inputs ask for, by path. One that a preview does not know is missing. */
+export interface Wanted {
+  values: Map<string, unknown>;
+  /** The whole system pool, which is the first of the inputs. */
+  systemPool?: unknown;
+}
+
+const POOL_PATHS = ["name", "vnetSubnetID", ...Object.keys(OF_POOL)].map(inSystemPool);
+
+function inSystemPool(key: string): string {
+  return `agentPoolProfiles.0.${key}`;
+}
+
+export async function wantedBy(inputs: ManagedClusterArgs): Promise<Wanted> {
+  // Through Pulumi's lifted properties: unlike `apply`, they see past unknown siblings.
+  const at = (path: string): ReturnType<typeof settle> => settle(pulumi.output(walk(inputs, path)));
+  const values = new Map<string, unknown>();
+  for (const path of [...FIXED_PATHS, ...POOL_PATHS]) {
+    const settled = await at(path);
+    if (settled) values.set(path, settled.value);
+  }
+  return { values, systemPool: (await at("agentPoolProfiles.0"))?.value };
 }
 
 function actualAt(live: LiveCluster, path: string): unknown {
@@ -83,56 +108,40 @@ function actualAt(live: LiveCluster, path: string): unknown {
   return walk({ ...live, ...names }, path);
 }
 
-/** The values that a replacement would be about. */
-export const fixedValuesOf = (live: LiveCluster): unknown[] => [
-  ...FIXED_PATHS.map((path) => actualAt(live, path)),
-  live.windowsProfile,
-];
-
 /** Where the inputs differ from the cluster in what cannot change. Unknown inputs are passed over. */
-export async function fixedEdits(inputs: ManagedClusterArgs, live: LiveCluster): Promise<Edit[]> {
-  const edits = await Promise.all([
-    ...Object.entries(OF_CLUSTER).map(([path, setting]) => editAt(inputs, live, path, setting)),
-    ...WITHOUT_SETTING.map((path) => editAt(inputs, live, path, path)),
-    poolEdits(inputs, live),
-  ]);
-  return edits.flat().filter(({ from, to }) => !isSameValue(from, to));
+export function fixedEdits({ values }: Wanted, live: LiveCluster): Edit[] {
+  const settings = [...Object.entries(OF_CLUSTER), ...WITHOUT_SETTING.map((path) => [path, path])];
+  const edits = settings
+    .filter(([path = ""]) => values.has(path) && isFixedAt(path, values.get(path), live))
+    .map(([path = "", setting = ""]) => ({
+      setting,
+      from: actualAt(live, path),
+      to: values.get(path),
+    }));
+  return [...edits, ...poolEdits(values, live)].filter(({ from, to }) => !isSameValue(from, to));
 }
 
-async function editAt(
-  inputs: ManagedClusterArgs,
-  live: LiveCluster,
-  path: string,
-  setting: string,
-): Promise<Edit[]> {
-  const wanted = await wantedAt(inputs, path);
-  const from = actualAt(live, path);
-  if (!wanted) return [];
-  if (!path.startsWith("apiServerAccessProfile")) {
-    return wanted.value === undefined ? [] : [{ setting, from, to: wanted.value }];
-  }
+function isFixedAt(path: string, wanted: unknown, live: LiveCluster): boolean {
+  if (!path.startsWith("apiServerAccessProfile")) return wanted !== undefined;
   // With VNet integration Azure can switch between public and private. Otherwise unset means off.
-  if (live.apiServerAccessProfile?.enableVnetIntegration) return [];
-  const isAzuresZone = wanted.value === undefined && isSameValue(from, "system");
-  return isAzuresZone ? [] : [{ setting, from, to: wanted.value }];
+  if (live.apiServerAccessProfile?.enableVnetIntegration) return false;
+  return wanted !== undefined || !isSameValue(actualAt(live, path), "system");
 }
 
-/** The first pool of the inputs is the system pool. Azure lists its pools in any order. */
-async function poolEdits(inputs: ManagedClusterArgs, live: LiveCluster): Promise<Edit[]> {
-  const wanted = (key: string): ReturnType<typeof wantedAt> =>
-    wantedAt(inputs, `agentPoolProfiles.0.${key}`);
-  const name = (await wanted("name"))?.value;
-  const pool = live.agentPoolProfiles?.find((each) => each.name === name);
+/** Azure lists its pools in any order. */
+function poolEdits(values: Wanted["values"], live: LiveCluster): Edit[] {
+  const wanted = (key: string): unknown => values.get(inSystemPool(key));
+  const pool = live.agentPoolProfiles?.find(({ name }) => name === wanted("name"));
   if (!pool) return [];
-
-  const edits: Edit[] = [];
-  for (const [key, setting] of Object.entries(OF_POOL)) {
-    const to = (await wanted(key))?.value;
-    if (to !== undefined) edits.push({ setting, from: field(pool, key), to, isOfPool: true });
-  }
+  const edits = Object.entries(OF_POOL)
+    .filter(([key]) => wanted(key) !== undefined)
+    .map(([key, setting]) => ({
+      setting,
+      from: field(pool, key),
+      to: wanted(key),
+      isOfPool: true,
+    }));
   // NAP's nodes use this subnet too, so a new pool would not move them.
-  const subnet = await wanted("vnetSubnetID");
-  if (subnet)
-    edits.push({ setting: "the nodes' subnet", from: pool.vnetSubnetID, to: subnet.value });
-  return edits;
+  const subnet = { setting: NODES_SUBNET, from: pool.vnetSubnetID, to: wanted("vnetSubnetID") };
+  return values.has(inSystemPool("vnetSubnetID")) ? [...edits, subnet] : edits;
 }

@@ -2,111 +2,160 @@
 //
 // The engine is told to create before it deletes, so every replacement starts with a creation, and a
 // check before that step refuses while the old resource exists. It need not know the cause.
+// This file only carries out what decide.ts has decided.
 import type { ManagedClusterArgs } from "@pulumi/azure-native/containerservice";
 import * as pulumi from "@pulumi/pulumi";
-import { hasEngine, withChecks, withLateOptions, type LateOptions } from "../../pulumi/hooks";
-import { after, detached, knownValue } from "../../pulumi/inputs";
+import { requireEngineToReplace } from "../../pulumi/engine";
+import { withChecks, withLateOptions, type LateOptions } from "../../pulumi/hooks";
+import { after, withoutPropertyDependencies } from "../../pulumi/inputs";
+import type { PriorState } from "../../pulumi/prior-state";
 import { runError } from "../../pulumi/run-error";
-import { ofKind } from "../../pulumi/stored-state";
+import { resourceManager } from "../caller";
+import { resolveSpec, type ClusterSpec } from "../cluster/spec";
 import { DELETED_BY_HAND } from "../look-up";
-import { fixedEdits } from "./fixed-properties";
-import { neverCameUp } from "./past";
-import * as refusals from "./refusals";
-import type { Situation } from "./situation";
-import { ignoredPaths, declarationOf, withRetry } from "./updates";
+import { checkExistingResources } from "../preflight/existing-resources";
+import { claim } from "./claims";
+import { decide } from "./decide";
+import type { Decision, Refusal } from "./decision";
+import { intentOf, type Facts } from "./facts";
+import { gatherFacts, withInputs } from "./gather";
+import { ClusterIntent } from "./intent";
+import { priorClusterOf } from "./prior-cluster";
+import { inFull } from "./report";
+import { refuseIfClusterExists, refuseIfGroupExists, refuseIfGroupIsLeft } from "./unrecorded";
+import { ignoredPaths, withRetry } from "./updates";
 
 export interface Guarded<Args> {
   args: Args;
   opts: pulumi.CustomResourceOptions;
 }
 
-/**
- * When the engine deletes a resource first, it also deletes those whose inputs came from it, and
- * no check runs. So the inputs come from nowhere, and the resource only waits for their sources.
- */
-function withoutSources<Args extends object>(args: Args): Args {
-  const loose = Object.entries(args).map(([key, value]) => [key, detached(value)]);
-  return { ...args, ...Object.fromEntries(loose) };
+interface Judged {
+  facts: Facts;
+  decision: Decision;
 }
 
-export function guardGroup<Args extends object>(
-  args: Args,
-  assessed: Promise<Situation>,
-  component: pulumi.Resource,
-): Guarded<Args> {
-  const options = async (): Promise<LateOptions> =>
-    (await assessed).mayReplaceGroup
-      ? { deleteBeforeReplace: true }
-      : { ignoreChanges: ["location", "resourceGroupName"] };
-  return {
-    args: withoutSources(args),
-    opts: {
-      deleteBeforeReplace: false,
-      dependsOn: after(assessed, args),
-      ...withLateOptions(options),
-      ...withChecks("group-guard", {
-        beforeCreate: async () => refusals.checkGroupCreation(await assessed, component),
-      }),
-    },
-  };
-}
+/** Also for a resource that Azure lacks: its stored entry, deleted last, would have the new one's ID. */
+const DELETE_FIRST = { deleteBeforeReplace: true };
 
-export function guardCluster(
-  args: ManagedClusterArgs,
-  assessed: Promise<Situation>,
-  component: pulumi.Resource,
-): Guarded<ManagedClusterArgs> & { declaration: Promise<string> } {
-  const declaration = declarationOf(args);
-  const verdict = assessed.then((situation) => judge(args, situation, component));
-  const options = async (): Promise<LateOptions> => {
-    const { mayReplace, mustReplace } = await verdict;
-    if (mustReplace) return { deleteBeforeReplace: true, replaceOnChanges: ["*"] };
-    if (mayReplace) return { deleteBeforeReplace: true };
-    return { ignoreChanges: await ignoredPaths(args, (await assessed).past, await declaration) };
-  };
-  const checks = withChecks("cluster-guard", {
-    async beforeCreate({ newInputs }) {
-      if ((await verdict).mayReplace) return;
-      await refusals.checkClusterCreation(await assessed, newInputs, component);
-    },
-    async beforeUpdate() {
-      // Azure would take the update for a creation, and the state would list what was in the old one.
-      const { stored, cluster } = (await assessed).past;
-      if (!cluster && ofKind(stored, "ManagedCluster").length > 0) throw DELETED_BY_HAND;
-    },
-  });
-  const tags = hasEngine() ? withRetry(args.tags, assessed) : args.tags;
-  return {
-    // The group is guarded too, and when it does go, the cluster must go before it.
-    args: { ...withoutSources({ ...args, tags }), resourceGroupName: args.resourceGroupName },
-    opts: {
-      deleteBeforeReplace: false,
-      dependsOn: after(verdict, args),
-      ...withLateOptions(options),
-      ...checks,
-    },
-    declaration,
-  };
-}
+/** It needs an engine. */
+export class Guard {
+  /** Fails on what can be told before anything is touched. */
+  readonly cleared: Promise<Judged>;
+  private readonly shown = new Set<string>();
+  private isGroupReplaced = false;
 
-async function judge(
-  args: ManagedClusterArgs,
-  situation: Situation,
-  component: pulumi.Resource,
-): Promise<{ mayReplace: boolean; mustReplace: boolean }> {
-  const { past, mayReplaceCluster } = situation;
-  const edits = past.cluster ? await fixedEdits(args, past.cluster) : [];
-  if (!past.cluster || edits.length === 0) {
-    return { mayReplace: mayReplaceCluster, mustReplace: false };
-  }
-  if (!mayReplaceCluster) {
-    if (!neverCameUp(past)) throw runError(await refusals.ofEdits(edits, args, situation));
-    const name = await knownValue(args.resourceName);
-    await pulumi.log.warn(
-      `The cluster ${name} failed at its creation and was never used, so it is created anew with the corrected settings.`,
-      component,
+  constructor(
+    name: string,
+    private readonly component: pulumi.ComponentResource,
+    spec: ClusterSpec,
+    state: Promise<PriorState>,
+  ) {
+    const intent = new ClusterIntent(name, { parent: component });
+    claim(state);
+    this.cleared = Promise.all([resolveSpec(spec), state, intent.recorded]).then(
+      async ([known, stored, recorded]) => {
+        const prior = priorClusterOf(stored, recorded);
+        const judged = await this.judge(await gatherFacts({ component, spec, known, prior }));
+        const isNew = judged.decision.cluster.action !== "keep";
+        await checkExistingResources(judged.facts, isNew, component);
+        return judged;
+      },
     );
+    intent.record(this.cleared.then(({ facts }) => intentOf(facts)));
   }
-  // The provider does not know of everything that Azure cannot change in place.
-  return { mayReplace: true, mustReplace: true };
+
+  /** Whether there is a cluster in a network that this run leaves in place. */
+  async keepsNetwork(): Promise<boolean> {
+    const { facts, decision } = await this.cleared;
+    return !!facts.cluster && decision.group.action !== "replace";
+  }
+
+  group<Args extends object>(args: Args): Guarded<Args> {
+    const options = async (): Promise<LateOptions> =>
+      (await this.cleared).decision.group.action === "keep"
+        ? { ignoreChanges: ["location", "resourceGroupName"] }
+        : DELETE_FIRST;
+    const checks = withChecks("group-guard", {
+      beforeCreate: async () => this.beforeGroup(await this.cleared),
+    });
+    const dependsOn = after(this.cleared.then(Boolean), args);
+    return {
+      args: withoutPropertyDependencies(args),
+      opts: { deleteBeforeReplace: false, dependsOn, ...withLateOptions(options), ...checks },
+    };
+  }
+
+  cluster(args: ManagedClusterArgs, declaration: Promise<string>): Guarded<ManagedClusterArgs> {
+    const early = this.cleared.then(({ facts }) => facts);
+    const final = Promise.all([early, declaration]).then(async ([facts, digest]) =>
+      this.judge(await withInputs(facts, { args, declaration: digest }, this.component)),
+    );
+    const checks = withChecks("cluster-guard", {
+      beforeCreate: async ({ newInputs }) => this.beforeCluster(await final, newInputs),
+      async beforeUpdate() {
+        // Azure would take the update for a creation, and the state would list what was in the old one.
+        if (!(await final).facts.cluster) throw DELETED_BY_HAND;
+      },
+    });
+    const loose = withoutPropertyDependencies({ ...args, tags: withRetry(args.tags, early) });
+    return {
+      // The group is guarded too, and when it does go, the cluster must go before it.
+      args: { ...loose, resourceGroupName: args.resourceGroupName },
+      opts: {
+        deleteBeforeReplace: false,
+        dependsOn: after(final.then(Boolean), args),
+        ...withLateOptions(async () => this.optionsOf(args, await final)),
+        ...checks,
+      },
+    };
+  }
+
+  private async beforeGroup({ facts, decision: { group } }: Judged): Promise<void> {
+    if (group.action === "keep") {
+      await refuseIfGroupIsLeft(facts, this.component);
+      throw await this.errorOf(group.refusal, facts);
+    }
+    if (group.action === "create") await refuseIfGroupExists(facts, this.component);
+    else this.isGroupReplaced = true;
+  }
+
+  private async optionsOf(
+    args: ManagedClusterArgs,
+    { facts, decision }: Judged,
+  ): Promise<LateOptions> {
+    const { action } = decision.cluster;
+    if (action === "replace") return { ...DELETE_FIRST, replaceOnChanges: ["*"] };
+    if (action === "create" || this.isGroupReplaced) return DELETE_FIRST;
+    const ignoreChanges = await ignoredPaths(args, facts);
+    return action === "permit" ? { ...DELETE_FIRST, ignoreChanges } : { ignoreChanges };
+  }
+
+  private async beforeCluster({ facts, decision }: Judged, inputs: unknown): Promise<void> {
+    const verdict = decision.cluster;
+    // The old cluster has gone with the old group, which had a check of its own.
+    if (this.isGroupReplaced) return;
+    if (verdict.action === "keep") throw await this.errorOf(verdict.refusal, facts);
+    if (verdict.action === "create") await refuseIfClusterExists(facts, inputs, this.component);
+  }
+
+  private async judge(facts: Facts): Promise<Judged> {
+    const decision = decide(facts);
+    if (decision.refusal) throw await this.errorOf(decision.refusal, facts);
+    if (decision.needsSafeEngine) await requireEngineToReplace();
+    for (const { text, deletes } of decision.notices) {
+      if (this.shown.has(text)) continue;
+      this.shown.add(text);
+      await pulumi.log.warn(await this.inFull({ cause: text, deletes }, facts), this.component);
+    }
+    return { facts, decision };
+  }
+
+  private inFull(refusal: Refusal, { group, cluster }: Facts): Promise<string> {
+    return inFull(refusal, { groupId: group?.id, cluster }, () => resourceManager(this.component));
+  }
+
+  private async errorOf(refusal: Refusal, facts: Facts): Promise<Error> {
+    return runError(await this.inFull(refusal, facts));
+  }
 }

@@ -1,48 +1,88 @@
 // A resource that leaves the program is deleted. So pointing a stack at an existing resource
 // deletes the one that it made, even if the two are the same.
-import { runError } from "../../pulumi/run-error";
-import { ofKind, textOf, type StoredResource } from "../../pulumi/stored-state";
-import { isWithin } from "../look-up";
+import { groupIdOf, isWithin } from "../ids";
+import type { Refusal, Ruling } from "./decision";
+import type { Facts } from "./facts";
 import { permits, tokenFor } from "./tokens";
 
 export interface Handover {
   setting: string;
   /** The existing resource, if the setting names one. */
   id: string | undefined;
-  /** The type of the stack's own. */
-  kind: string;
+  /** The stack's own, if it has one. */
+  ownId: string | undefined;
   /** Completes "That deletes the stack's ...". */
   loss: string;
-  /** Another token, or another refusal, has dealt with the loss. */
-  isCovered?: boolean;
 }
 
-export function refuseIfWithin(
+export type HandoverRuling = Omit<Ruling, "verdict">;
+
+export function ifWithin(
   doomed: string[],
-  setting: string,
-  id: string | undefined,
+  { setting, id }: Pick<Handover, "setting" | "id">,
   remedy = "Name one that lies elsewhere, or undo the edit.",
-): void {
+): Refusal | undefined {
   const owned = id && doomed.find((scope) => isWithin(id, scope));
-  if (!owned) return;
-  throw runError(
-    `Refused to set ${setting} to ${id}: this stack would delete it with ${owned}. ${remedy}`,
+  if (!owned) return undefined;
+  return {
+    cause: `Refused to set ${setting} to ${id}: this stack would delete it with ${owned}.`,
+    remedy,
+  };
+}
+
+export function ruleOnHandover(handover: Handover, replaceCluster?: string): HandoverRuling {
+  const { setting, id, ownId, loss } = handover;
+  if (!id || !ownId) return {};
+  const refusal = ifWithin([ownId], handover);
+  if (refusal) return { refusal };
+  const token = tokenFor(ownId.toLowerCase(), id.toLowerCase());
+  if (permits(replaceCluster, token)) {
+    return {
+      notice: { text: `replaceCluster permits this run to delete the stack's ${loss}, ${ownId}.` },
+    };
+  }
+  return {
+    refusal: {
+      cause: `Refused to set ${setting} on a stack that has made its own. That deletes the stack's ${loss}, ${ownId}.`,
+      remedy: `Undo the edit, or set replaceCluster to ${token} (after any other token that this run needs, with a space between).`,
+    },
+  };
+}
+
+/** The groups that a destroy deletes, or that this run may. */
+export function doomedGroups({ spec, group, cluster, subscriptionId }: Facts): string[] {
+  const own = spec.useExistingResourceGroup ? undefined : spec.resourceGroupName;
+  return [own, group?.name, cluster?.nodeResourceGroup].flatMap((name) =>
+    name ? [groupIdOf(subscriptionId, name)] : [],
   );
 }
 
-export function checkHandover(
-  { setting, id, kind, loss, isCovered }: Handover,
-  stored: StoredResource[],
-  replaceCluster: string | undefined,
-): void {
-  const ownId = textOf(ofKind(stored, kind)[0], "id");
-  if (!id || !ownId) return;
-  refuseIfWithin([ownId], setting, id);
-  const token = tokenFor(ownId.toLowerCase(), id.toLowerCase());
-  if (isCovered || permits(replaceCluster, token)) return;
-  throw runError(
-    `Refused to set ${setting} on a stack that has made its own. That deletes the stack's ${loss}, ` +
-      `${ownId}. Undo the edit, or set replaceCluster to ${token} ` +
-      "(after any other token that this run needs, with a space between).",
-  );
+const NAMING_EXISTING = [
+  "subnetId",
+  "identityId",
+  "privateDnsZoneId",
+  "logWorkspaceId",
+  "acrId",
+] as const;
+
+/** `groupGoes`: the user has permitted the loss of all that is in the group. */
+export function ruleOnHandovers(facts: Facts, groupGoes: boolean): HandoverRuling[] {
+  const { spec, prior, cluster } = facts;
+  const misplaced = NAMING_EXISTING.map((setting) => ({
+    refusal: ifWithin(doomedGroups(facts), { setting, id: spec[setting] }),
+  }));
+  const handovers = [
+    ["subnetId", prior.own.network, "network and its public address"],
+    ["identityId", prior.own.identity, "identity with its roles"],
+    ["logWorkspaceId", prior.own.workspace, "workspace with its logs"],
+  ] as const;
+  const rulings = handovers.map(([setting, ownId, loss]) => {
+    const handover = { setting, id: spec[setting], ownId, loss };
+    // A new subnet replaces the cluster, and that refusal's token is about this edit.
+    const isCovered = groupGoes || (setting === "subnetId" && !!cluster);
+    return isCovered
+      ? { refusal: ifWithin(ownId ? [ownId] : [], handover) }
+      : ruleOnHandover(handover, spec.replaceCluster);
+  });
+  return [...misplaced, ...rulings];
 }

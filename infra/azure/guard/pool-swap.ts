@@ -1,10 +1,7 @@
-import type { ManagedClusterArgs } from "@pulumi/azure-native/containerservice";
-import * as pulumi from "@pulumi/pulumi";
 import { field } from "../../../core";
 import { shellWord } from "../../../core/shell-word";
-import { knownValue } from "../../pulumi/inputs";
 import { partsOfId } from "../../settings";
-import type { LiveCluster } from "./past";
+import type { LiveCluster } from "./fixed-properties";
 
 const TEMPORARY = "swap";
 
@@ -32,16 +29,12 @@ function flagsOf(pool: unknown): string[] {
 }
 
 /** The way to a system pool with the declared values that loses no disk. */
-export async function poolSwapAdvice(
-  inputs: ManagedClusterArgs,
-  live: LiveCluster,
-): Promise<string> {
-  const pool = await knownValue(pulumi.output(inputs.agentPoolProfiles).apply((all) => all?.[0]));
+export function poolSwapAdvice(pool: unknown, live: LiveCluster): string {
   const { resourceGroupName } = partsOfId(live.id);
   const cluster = ["--resource-group", resourceGroupName, "--cluster-name", live.name];
   const command = (verb: string, name: string, flags: string[] = []): string =>
     `  az aks nodepool ${[verb, ...cluster, "--name", name, ...flags].map(shellWord).join(" ")}`;
-  const { name = "system" } = pool ?? {};
+  const name = String(field(pool, "name") ?? "system");
   return [
     "Azure cannot change that on an existing node pool. Undo the edit, or swap the pool, which loses no disk:",
     command("add", TEMPORARY, flagsOf(pool)),

@@ -1,31 +1,31 @@
 // Which differences of a cluster lead to an update.
 import type { ManagedClusterArgs } from "@pulumi/azure-native/containerservice";
 import * as pulumi from "@pulumi/pulumi";
-import { settle } from "../../pulumi/inputs";
 import { shortHash } from "../../names";
-import { ofKind, textOf } from "../../pulumi/stored-state";
-import { FIXED_PATHS } from "./fixed-properties";
+import { settle } from "../../pulumi/inputs";
+import { textOf } from "../../pulumi/prior-state";
 import { satisfiedPaths, undeclaredPaths } from "./drift";
-import type { Past } from "./past";
-import type { Situation } from "./situation";
+import type { Facts } from "./facts";
+import { FIXED_PATHS } from "./fixed-properties";
+import type { PriorCluster } from "./prior-cluster";
 
 const RETRY_TAG = "aks-nap-webhook-retried";
 /** Any difference in these replaces the cluster, and Azure fills them in by itself. */
 const PROFILES = /^(windows|linux)Profile\b/;
 
-const storedCluster = ({ stored }: Past): Record<string, unknown> =>
-  ofKind(stored, "ManagedCluster")[0]?.outputs ?? {};
+const hasFailed = ({ cluster }: PriorCluster): boolean =>
+  ["Failed", "Canceled"].includes(textOf(cluster, "provisioningState") ?? "");
 
-const hasFailed = (past: Past): boolean =>
-  ["Failed", "Canceled"].includes(String(storedCluster(past).provisioningState));
-
-/** After a refresh the engine has forgotten that the cluster failed. A new tag gets it an update. */
+/**
+ * After a refresh the engine has forgotten that the cluster failed. A new tag gets it an update. Its
+ * value is a digest of the stored cluster, last tag included, so the preview and the update agree.
+ */
 export function withRetry(
   tags: ManagedClusterArgs["tags"],
-  assessed: Promise<Situation>,
+  facts: Promise<Facts>,
 ): ManagedClusterArgs["tags"] {
-  const retry = assessed.then(({ past }): Record<string, string> =>
-    hasFailed(past) ? { [RETRY_TAG]: new Date().toISOString() } : {},
+  const retry = facts.then(({ prior }): Record<string, string> =>
+    hasFailed(prior) ? { [RETRY_TAG]: shortHash(prior.cluster?.outputs) } : {},
   );
   return pulumi.all([tags, retry]).apply(([own, further]) => ({ ...own, ...further }));
 }
@@ -48,21 +48,17 @@ export async function declarationOf(args: ManagedClusterArgs): Promise<string> {
  * An ignored path is sent as it was stored, which may be out of date by now. So what Azure has changed
  * by itself is ignored only while the inputs stay as they were, when there is nothing to send.
  */
-export async function ignoredPaths(
-  args: ManagedClusterArgs,
-  past: Past,
-  declaration: string,
-): Promise<string[]> {
+export async function ignoredPaths(args: ManagedClusterArgs, facts: Facts): Promise<string[]> {
+  const { prior, cluster, inputs } = facts;
   const declared = await valuesOf(args);
-  const undeclared = [past.cluster, storedCluster(past)].flatMap((answer) =>
+  const undeclared = [cluster, prior.cluster?.outputs].flatMap((answer) =>
     undeclaredPaths(declared, answer),
   );
   const fixed = FIXED_PATHS.filter((path) => !PROFILES.test(path) && !path.startsWith("api"));
-  const isFailed = hasFailed(past);
-  const isUnchanged = textOf(ofKind(past.stored, "NapCluster")[0], "declaration") === declaration;
+  const isFailed = hasFailed(prior);
   const paths =
-    past.cluster && isUnchanged && !isFailed
-      ? [...undeclared, ...satisfiedPaths(declared, past.cluster)]
+    cluster && prior.declaration === inputs?.declaration && !isFailed
+      ? [...undeclared, ...satisfiedPaths(declared, cluster)]
       : undeclared.filter((path) => PROFILES.test(path));
   return [...new Set([...fixed, ...paths, ...(isFailed ? [] : [`tags["${RETRY_TAG}"]`])])];
 }

@@ -2,7 +2,8 @@ import * as identities from "@pulumi/azure-native/managedidentity";
 import * as pulumi from "@pulumi/pulumi";
 import { componentType } from "../../names";
 import type { ClusterSpec } from "../cluster/spec";
-import { existing, networkIdOf, readBack } from "../look-up";
+import { networkIdOf } from "../ids";
+import { existing, readBack } from "../look-up";
 import { createSubnet, type OwnSubnet } from "./own-subnet";
 import { nameIn, type Place } from "../place";
 import { grant, type Grant } from "../roles";
@@ -10,7 +11,7 @@ import { grant, type Grant } from "../roles";
 export interface NetworkArgs {
   place: Place;
   spec: ClusterSpec;
-  /** Whether a cluster of this stack exists. */
+  /** Whether a cluster of this stack exists, and its network is to stay. */
   hasCluster: Promise<boolean>;
 }
 
@@ -25,6 +26,8 @@ export class Network extends pulumi.ComponentResource {
   readonly egressAddress: pulumi.Output<string> | undefined;
   /** What a cluster must wait for. */
   readonly grants: pulumi.Resource[];
+  /** The IDs of the network, subnet and identity, as far as they are its own. */
+  readonly made: pulumi.Input<string>[];
 
   constructor(name: string, args: NetworkArgs, opts?: pulumi.ComponentResourceOptions) {
     super(componentType("Network"), name, {}, opts);
@@ -37,6 +40,10 @@ export class Network extends pulumi.ComponentResource {
       ? { id: spec.identityId, principalId: () => this.principalOf(spec.identityId ?? "") }
       : this.createIdentity(name, args);
     this.identityId = identity.id;
+    this.made = [
+      ...(own ? [own.networkId, own.subnetId] : []),
+      ...(spec.identityId ? [] : [identity.id]),
+    ];
     this.grants = Object.entries(neededRoles(spec, own)).map(([suffix, role]) =>
       grant(
         `${name}-${suffix}`,

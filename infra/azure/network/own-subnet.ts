@@ -1,9 +1,10 @@
 import * as azure from "@pulumi/azure-native/network";
 import * as pulumi from "@pulumi/pulumi";
 import { withLateOptions } from "../../pulumi/hooks";
-import type { ClusterSpec } from "../cluster/spec";
+import type { ClusterSpec, KnownSpec } from "../cluster/spec";
+import { groupIdOf } from "../ids";
 import { readBack, required } from "../look-up";
-import { nameIn, type Place } from "../place";
+import { nameIn, plainNameIn, type Place } from "../place";
 
 export interface OwnSubnet {
   networkId: pulumi.Output<string>;
@@ -11,26 +12,39 @@ export interface OwnSubnet {
   egressAddress: pulumi.Output<string>;
 }
 
-interface Surroundings {
+interface SubnetArgs {
   place: Place;
   spec: ClusterSpec;
   hasCluster: Promise<boolean>;
+}
+
+const NETWORK_NAME = "vnet";
+const SUBNET_NAME = "nodes";
+
+/** The ID that the subnet will have. */
+export function ownSubnetId(subscriptionId: string, spec: KnownSpec): string {
+  const network = plainNameIn(
+    spec.useExistingResourceGroup ? spec.clusterName : undefined,
+    NETWORK_NAME,
+  );
+  const groupId = groupIdOf(subscriptionId, spec.resourceGroupName ?? "");
+  return `${groupId}/providers/Microsoft.Network/virtualNetworks/${network}/subnets/${SUBNET_NAME}`;
 }
 
 /** A network of one subnet, with a NAT gateway. */
 export function createSubnet(
   name: string,
   cidr: pulumi.Input<string>,
-  around: Surroundings,
+  args: SubnetArgs,
   parent: pulumi.Resource,
 ): OwnSubnet {
-  const { place, spec, hasCluster } = around;
-  const gateway = createGateway(name, around, parent);
+  const { place, spec, hasCluster } = args;
+  const gateway = createGateway(name, args, parent);
   const network = new azure.VirtualNetwork(
     name,
     {
       ...place,
-      virtualNetworkName: nameIn(spec, "vnet"),
+      virtualNetworkName: nameIn(spec, NETWORK_NAME),
       addressSpace: { addressPrefixes: [cidr] },
     },
     {
@@ -50,7 +64,7 @@ export function createSubnet(
     {
       resourceGroupName: place.resourceGroupName,
       virtualNetworkName: network.name,
-      subnetName: "nodes",
+      subnetName: SUBNET_NAME,
       addressPrefix: cidr,
       natGateway: { id: gateway.id },
     },
@@ -61,7 +75,7 @@ export function createSubnet(
 
 function createGateway(
   name: string,
-  { place, spec }: Surroundings,
+  { place, spec }: SubnetArgs,
   parent: pulumi.Resource,
 ): { id: pulumi.Output<string>; address: pulumi.Output<string> } {
   const { zones, protect } = spec;

@@ -1,80 +1,77 @@
 // What the stack only looks up must exist, suit the cluster, and not be deleted by this very stack.
 import type { GetResourceGroupResult } from "@pulumi/azure-native/resources";
-import type { Resource } from "@pulumi/pulumi";
+import { log, type Resource } from "@pulumi/pulumi";
+import { z } from "zod";
 import { shellWord } from "../../../core/shell-word";
 import { runError } from "../../pulumi/run-error";
-import { existing, find, groupIdOf } from "../look-up";
-import { checkHandover, refuseIfWithin } from "../guard/handover";
+import { isSameName, partsOfId, stackTags } from "../../settings";
+import { resourceManager } from "../caller";
+import type { Facts } from "../guard/facts";
+import { doomedGroups, ifWithin } from "../guard/handover";
+import { groupIdOf } from "../ids";
+import { existing, find } from "../look-up";
 import { checkSubnet } from "./existing-subnet";
-import type { Situation } from "../guard/situation";
 
-/** Each setting that names an existing resource, with the type and the name of the stack's own. */
-const HANDOVERS = [
-  { setting: "subnetId", kind: "VirtualNetwork", loss: "network and its public address" },
-  { setting: "identityId", kind: "UserAssignedIdentity", loss: "identity with its roles" },
-  { setting: "logWorkspaceId", kind: "Workspace", loss: "workspace with its logs" },
-] as const;
-
-export async function checkEstate(situation: Situation, parent: Resource): Promise<void> {
-  const { spec, past, mayReplaceCluster } = situation;
-  const doomed = doomedGroups(situation);
-  for (const setting of [
-    "subnetId",
-    "identityId",
-    "privateDnsZoneId",
-    "logWorkspaceId",
-    "acrId",
-  ] as const) {
-    refuseIfWithin(doomed, setting, spec[setting]);
+/** `isNew`: this run may create a cluster. */
+export async function checkExistingResources(
+  facts: Facts,
+  isNew: boolean,
+  parent: Resource,
+): Promise<void> {
+  const { spec } = facts;
+  const shared = spec.useExistingResourceGroup ? spec.resourceGroupName : undefined;
+  if (spec.diskResourceGroup) {
+    const group = await checkGroup("diskResourceGroup", spec.diskResourceGroup, facts, parent);
+    if (!isSameName(group.name, shared)) await warnIfOfAStack(group, parent);
   }
-  for (const { setting, kind, loss } of HANDOVERS) {
-    // A new subnet replaces the cluster, and that refusal's token covers it.
-    const isCovered = mayReplaceCluster || (setting === "subnetId" && !!past.cluster);
-    const handover = { setting, id: spec[setting], kind, loss, isCovered };
-    checkHandover(handover, past.stored, spec.replaceCluster);
-  }
-  await checkGroups(situation, parent);
+  if (shared) await checkGroup("resourceGroupName", shared, facts, parent);
   // A running cluster is not held up by what the network's owners have changed since.
-  if (!past.cluster || mayReplaceCluster) await checkExisting(situation, parent);
+  if (isNew) await checkNamed(facts, parent);
 }
 
-/** The groups that a destroy deletes, or that this run may. */
-function doomedGroups({ spec, past }: Situation): string[] {
-  const own = spec.useExistingResourceGroup ? undefined : spec.resourceGroupName;
-  return [own, past.group?.name, past.cluster?.nodeResourceGroup].flatMap((name) =>
-    name ? [groupIdOf(past.subscriptionId, name)] : [],
+async function checkGroup(
+  setting: "diskResourceGroup" | "resourceGroupName",
+  name: string,
+  facts: Facts,
+  parent: Resource,
+): Promise<GetResourceGroupResult> {
+  const { location = "REGION", clusterName = "cluster" } = facts.spec;
+  const create = (each: string): string =>
+    `az group create --name ${shellWord(each)} --location ${location}`;
+  const remedy =
+    setting === "diskResourceGroup"
+      ? `Make one for the disks: ${create(`${clusterName}-disks`)}`
+      : "Choose another.";
+  const id = groupIdOf(facts.subscriptionId, name);
+  const group = await find<GetResourceGroupResult>("group", id, parent);
+  const named = `${setting} names the group ${name}`;
+  if (!group) throw runError(`${named}, which does not exist. Create it: ${create(name)}`);
+  if (group.managedBy)
+    throw runError(`${named}, which Azure deletes with ${group.managedBy}. ${remedy}`);
+  const refusal = ifWithin(doomedGroups(facts), { setting, id }, remedy);
+  if (refusal) throw runError(`${refusal.cause} ${refusal.remedy}`);
+  return group;
+}
+
+/** Another stack's state cannot be read, so this goes by what such a stack leaves in Azure. */
+async function warnIfOfAStack(group: GetResourceGroupResult, parent: Resource): Promise<void> {
+  const path = `${group.id}/providers/Microsoft.ContainerService/managedClusters?api-version=2025-09-01`;
+  const [cluster] = await resourceManager(parent)
+    .then((azure) => azure.list(path, z.object({ name: z.string() })))
+    .catch(() => []);
+  const hasOurTag = group.tags?.project === stackTags("").project;
+  if (!cluster && !hasOurTag) return;
+  const sign = cluster
+    ? `holds the cluster ${cluster.name}`
+    : "has the tags of a stack's own group";
+  await log.warn(
+    `diskResourceGroup names ${group.name}, which ${sign}. If another stack made that group, its ` +
+      "pulumi destroy deletes this cluster's disks. Give the disks a group that no stack made.",
+    parent,
   );
 }
 
-async function checkGroups(situation: Situation, parent: Resource): Promise<void> {
-  const { spec, past } = situation;
-  const create = (name: string): string =>
-    `az group create --name ${shellWord(name)} --location ${spec.location ?? "REGION"}`;
-  const another = `Make one for the disks: ${create(`${spec.clusterName ?? "cluster"}-disks`)}`;
-  const groups = {
-    diskResourceGroup: spec.diskResourceGroup,
-    resourceGroupName: spec.useExistingResourceGroup ? spec.resourceGroupName : undefined,
-  };
-  for (const [setting, name] of Object.entries(groups)) {
-    if (!name) continue;
-    const id = groupIdOf(past.subscriptionId, name);
-    const remedy = setting === "diskResourceGroup" ? another : "Choose another.";
-    const group = await find<GetResourceGroupResult>("group", id, parent);
-    if (!group) {
-      throw runError(
-        `${setting} names the group ${name}, which does not exist. Create it: ${create(name)}`,
-      );
-    }
-    if (group.managedBy) {
-      throw runError(
-        `${setting} names the group ${name}, which Azure deletes with ${group.managedBy}. ${remedy}`,
-      );
-    }
-    refuseIfWithin(doomedGroups(situation), setting, id, remedy);
-  }
-}
-
-async function checkExisting({ spec }: Situation, parent: Resource): Promise<void> {
+async function checkNamed({ spec, subscriptionId }: Facts, parent: Resource): Promise<void> {
   const named = [
     ["identity", "identityId"],
     ["zone", "privateDnsZoneId"],
@@ -85,5 +82,13 @@ async function checkExisting({ spec }: Situation, parent: Resource): Promise<voi
     // With an identity that has its roles, the deployer needs no right on the zone.
     if (id && !(kind === "zone" && spec.identityId)) await existing(kind, { setting, id }, parent);
   }
-  if (spec.subnetId) await checkSubnet(spec.subnetId, spec, parent);
+  if (!spec.subnetId) return;
+  const ofSubnet = partsOfId(spec.subnetId).subscriptionId;
+  if (!isSameName(ofSubnet, subscriptionId)) {
+    throw runError(
+      `subnetId is in the subscription ${ofSubnet}, and AKS takes a subnet only in the cluster's own, ` +
+        `${subscriptionId}. Name a subnet there, or run: pulumi config set azure-native:subscriptionId ${ofSubnet}`,
+    );
+  }
+  await checkSubnet(spec.subnetId, spec, parent);
 }

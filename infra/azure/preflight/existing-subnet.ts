@@ -3,7 +3,8 @@ import type { Resource } from "@pulumi/pulumi";
 import { runError } from "../../pulumi/run-error";
 import { overlaps, RESERVED_RANGES } from "../../settings";
 import type { KnownSpec } from "../cluster/spec";
-import { existing, find, networkIdOf } from "../look-up";
+import { networkIdOf } from "../ids";
+import { existing, tryToFind } from "../look-up";
 import { isSameValue } from "../guard/fixed-properties";
 
 const rangesOf = ({ addressPrefix, addressPrefixes }: GetSubnetResult): string[] =>
@@ -13,8 +14,10 @@ const rangesOf = ({ addressPrefix, addressPrefixes }: GetSubnetResult): string[]
 export async function checkSubnet(id: string, spec: KnownSpec, parent: Resource): Promise<void> {
   const subnet = await existing<GetSubnetResult>("subnet", { setting: "subnetId", id }, parent);
   // A network team may grant rights on the subnet alone.
-  const network = await find<GetVirtualNetworkResult>("network", networkIdOf(id), parent).catch(
-    () => undefined,
+  const { found: network } = await tryToFind<GetVirtualNetworkResult>(
+    "network",
+    networkIdOf(id),
+    parent,
   );
   const faults = [
     ...faultsOfSubnet(subnet, spec),

@@ -25,3 +25,34 @@ export function changeInAzure(azure, kind, change) {
   azure.get(id).state = after;
   return () => (azure.get(id).state = before);
 }
+
+const WAYS_ON = [
+  "pulumi cancel",
+  "az resource delete",
+  "az role assignment delete",
+  "az group delete",
+  "kubectl delete secret",
+  "PULUMI_K8S_DELETE_UNREACHABLE",
+];
+
+/** Runs each command that a failed run's summary gives, once, and returns them. */
+export async function followAdvice(stack, output) {
+  const summary = output.slice(Math.max(0, output.lastIndexOf("Diagnostics:")));
+  const commands = summary
+    .split("\n")
+    .flatMap((line) =>
+      WAYS_ON.filter((start) => line.includes(start)).map((start) => commandIn(line, start)),
+    );
+  for (const command of new Set(commands)) await stack.shell(command);
+  return commands;
+}
+
+/** Gives a cluster's node resource group the disk of a claim, as the driver would. */
+export function addVolumeDisk(azure, diskName, claim) {
+  const tags = {
+    "kubernetes.io-created-for-pvc-namespace": "shop",
+    "kubernetes.io-created-for-pvc-name": claim,
+  };
+  const resourceGroupName = azure.ofKind("ManagedCluster")[0].state.nodeResourceGroup;
+  return azure.add("Disk", { resourceGroupName, diskName, tags });
+}

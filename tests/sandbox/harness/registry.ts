@@ -6,7 +6,7 @@ import { freePort, startLogged, succeed, temporaryFolder } from "../../support/p
 import { until } from "../../support/until";
 import { startAcrFrontStandIn } from "../stand-ins/acr-front";
 import { pushBaseImageStandIn } from "../stand-ins/base-image";
-import { IDENTITIES } from "../stand-ins/entra";
+import { IDENTITIES, RESOURCE_MANAGER } from "../stand-ins/entra";
 
 /** A real OCI registry behind the stand-in for ACR's login, holding the base image. */
 export async function startRegistry() {
@@ -27,7 +27,8 @@ export async function startRegistry() {
   await Promise.race([running.ended, until("the registry", () => fetch(`http://${backend}/v2/`))]);
   await pushBaseImageStandIn(backend, "first");
 
-  const pair = await loopbackKeyPair();
+  // A stack trusts this one certificate, so the stand-in for Resource Manager serves it too.
+  const pair = await loopbackKeyPair(undefined, [RESOURCE_MANAGER]);
   const caFile = join(folder, "ca.crt");
   writeFileSync(caFile, pair.cert);
   const password = `password-${randomUUID()}`;

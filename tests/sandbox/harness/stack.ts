@@ -4,10 +4,12 @@ import { join } from "node:path";
 import { parse, stringify } from "yaml";
 import { dependencies } from "../../../package.json";
 import { cliFile } from "../../cli/run-cli";
+import { startHttpProxyStandIn } from "../../core/proxy-stand-ins";
 import { launch, temporaryFolder } from "../../support/processes";
 import { serveAz } from "../stand-ins/azure/az";
 import { AzureStandIn } from "../stand-ins/azure/cloud";
 import { AzureNativeStandIn } from "../stand-ins/azure/provider";
+import { serveResourceManager } from "../stand-ins/azure/resource-manager";
 import { certManagerChartStandIn } from "../stand-ins/cert-manager-chart";
 import { serveProvider } from "../stand-ins/provider-server";
 import { randomStandIn } from "../stand-ins/random";
@@ -35,8 +37,11 @@ export async function openStack(name, registry, settings = {}, options = {}) {
     await serveProvider(provider, dependencies["@pulumi/azure-native"]),
     await serveProvider(randomStandIn, dependencies["@pulumi/random"]),
     await serveAz(azure),
+    await serveResourceManager(azure, registry.pair),
   ];
+  const proxy = await startHttpProxyStandIn(servers[3].port);
   const home = temporaryFolder("pulumi");
+  const cache = process.env.SANDBOX_CACHE ?? join(home, "..");
   /** Further variables for every command. */
   const env = {};
   const inProject = (command, args, further = {}) =>
@@ -53,9 +58,11 @@ export async function openStack(name, registry, settings = {}, options = {}) {
         PULUMI_SKIP_UPDATE_CHECK: "true",
         PULUMI_DISABLE_AUTOMATIC_PLUGIN_ACQUISITION: "true",
         PULUMI_DEBUG_PROVIDERS: `azure-native:${servers[0].port},random:${servers[1].port}`,
+        // Whatever is not on loopback ends at the stand-in for Resource Manager.
+        HTTPS_PROXY: proxy.url,
         NODE_EXTRA_CA_CERTS: registry.caFile,
-        NODE_COMPILE_CACHE: join(home, "../compile-cache"),
-        STAND_IN_COMPILED: join(home, "../compiled"),
+        NODE_COMPILE_CACHE: join(cache, "node"),
+        STAND_IN_COMPILED: join(cache, "compiled"),
         STAND_IN_TOKEN: azure.caller.token,
         STAND_IN_AZ: `http://127.0.0.1:${servers[2].port}`,
         ...env,
@@ -108,6 +115,7 @@ export async function openStack(name, registry, settings = {}, options = {}) {
     pulumi,
     shell,
     configure,
+    unset: (...keys) => configure(Object.fromEntries(keys.map((key) => [key, undefined]))),
     /** With its preview, as users run it. */
     up: () => pulumi(...UP),
     upWithoutPreview: () => pulumi(...UP_WITHOUT_PREVIEW),

@@ -7,7 +7,7 @@ import { NODE_POOLS } from "../harness/karpenter";
 import { IDENTITIES } from "../stand-ins/entra";
 
 /** A user's program, in which every argument that can comes from another resource. */
-const program = ({ length = 8, further = "{}", name = "aks" }) => `
+const program = ({ length = 8, further = "{}", name = "aks", clusterName = "shop" }) => `
 import { ComponentResource } from "@pulumi/pulumi";
 import { RandomString } from "@pulumi/random";
 import { NapCluster, NodePools } from "./components";
@@ -17,7 +17,8 @@ const later = (value) => source.result.apply(() => value);
 const location = later("West US 3");
 const aks = new NapCluster("${name}", {
   resourceGroupName: later("rg-shop"),
-  clusterName: "shop",
+  useExistingResourceGroup: true,
+  clusterName: "${clusterName}",
   location,
   tags: { team: later("shop") },
   admins: [{ objectId: later("${IDENTITIES.deployer.objectId}"), type: "user" }],
@@ -25,6 +26,8 @@ const aks = new NapCluster("${name}", {
   customize: (args) => ({ ...args, dnsPrefix: later("shop"), ...${further} }),
 }, { aliases: [{ name: "aks" }] });
 new NodePools("pool", { location, zones: ["1"] }, aks.inCluster);
+const pools = [{ name: "a", limits: { cpu: 1, memory: "1Gi" } }];
+new NodePools("pool-gpu", { location, zones: ["1"], pools }, aks.inCluster);
 class Theirs extends ComponentResource {
   constructor() {
     super("shop:index:Theirs", "theirs");
@@ -62,6 +65,7 @@ describe("the components in a user's program", () => {
     registry = await startRegistry();
     stack = await openStack("shop", registry);
     ({ azure } = stack);
+    azure.add("ResourceGroup", { resourceGroupName: "rg-shop", location: "westus3" });
     write({});
     await stack.up();
   });
@@ -75,7 +79,7 @@ describe("the components in a user's program", () => {
     });
     const { spec } = await azure.cluster.api.get(`${NODE_POOLS}/general`);
     assert.deepEqual(spec.template.spec.requirements[0].values, ["westus3-1"]);
-    await stack.pulumi(...DRIFT_CHECK);
+    assert.doesNotMatch(await stack.pulumi(...DRIFT_CHECK), /Removing the pool/);
   });
 
   it("read the state again while the engine saves it, and stop if it stays unreadable", async () => {
@@ -100,6 +104,8 @@ describe("the components in a user's program", () => {
       write({ length: 9, further, name });
       assert.match(await stack.refused(...command), /Refused to replace the cluster shop/);
     }
+    write({ length: 9, further, name: "renamed", clusterName: "other" });
+    assert.match(await stack.refused(...UP_WITHOUT_PREVIEW), /Refused to change clusterName/);
     assert.deepEqual(azure.deletions(), []);
   });
 });

@@ -122,14 +122,24 @@ describe("the dev stack", () => {
     assert.doesNotMatch(await stack.pulumi("stack", "export"), /certificate-authority-data/);
   });
 
-  it("changes and pushes nothing on a second up, although the base was rebuilt", async () => {
+  it("changes and pushes nothing on a second up from a saved plan, although the base was rebuilt", async () => {
     assert.ok(
       (await api.get(`${ADMISSION}/mutatingwebhookconfigurations/${NAME}`)).webhooks[0].clientConfig
         .caBundle,
     );
     await pushBaseImageStandIn(registry.backend, "second");
     const before = registryWrites();
-    await stack.pulumi("up", "--yes", "--expect-no-changes");
+    stack.env.PULUMI_EXPERIMENTAL = "true";
+    await stack.pulumi("preview", "--expect-no-changes", "--save-plan", "plan.json");
+    await stack.pulumi(
+      "up",
+      "--yes",
+      "--skip-preview",
+      "--expect-no-changes",
+      "--plan",
+      "plan.json",
+    );
+    delete stack.env.PULUMI_EXPERIMENTAL;
     assert.deepEqual(registryWrites(), before);
   });
 

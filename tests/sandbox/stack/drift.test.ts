@@ -1,29 +1,10 @@
 import assert from "node:assert/strict";
-import { writeFileSync } from "node:fs";
-import { join } from "node:path";
-import fc from "fast-check";
+import { alter, leavesOf } from "../../infra/guard-facts";
 import { changeInAzure } from "../harness/advice";
 import { NODE_POOLS } from "../harness/karpenter";
 import { startRegistry } from "../harness/registry";
 import { DRIFT_CHECK, openStack, UP, UP_WITHOUT_PREVIEW } from "../harness/stack";
 import { poolAnswer } from "../stand-ins/azure/answers";
-
-const SEED = 20261221;
-const BATCHES = 6;
-
-/** The path of every value in an answer that is no object or list. */
-const leavesOf = (value, path = []) =>
-  typeof value === "object"
-    ? Object.entries(value).flatMap(([key, item]) => leavesOf(item, [...path, key]))
-    : value === undefined
-      ? []
-      : [path];
-
-function alter(root, path) {
-  const holder = path.slice(0, -1).reduce((at, key) => at[key], root);
-  const value = holder[path.at(-1)];
-  holder[path.at(-1)] = { boolean: !value, number: value + 1, string: `${value}1` }[typeof value];
-}
 
 describe("drift", () => {
   let registry, stack, azure;
@@ -42,7 +23,7 @@ describe("drift", () => {
     registry = await startRegistry();
     stack = await openStack("dev", registry, { zoneFix: "none", installCertManager: false });
     ({ azure } = stack);
-    await stack.up();
+    await stack.upWithoutPreview();
   });
   after(() => Promise.all([stack.close(), registry.stop()]));
 
@@ -114,30 +95,17 @@ describe("drift", () => {
   });
 
   it("in any property never deletes the cluster, even if the provider would replace it for each", async () => {
-    const saved = join(stack.home, "saved.json");
-    writeFileSync(saved, await stack.pulumi("stack", "export", "--show-secrets"));
-    // The first two are the resource's address.
-    const leaves = leavesOf(cluster()).filter(([key]) => !["id", "name"].includes(key));
-    const everything = fc.shuffledSubarray(leaves, { minLength: leaves.length });
-    const [shuffled] = await fc.sample(everything, { seed: SEED, numRuns: 1 });
-    // Those that a list refuses early would shield the rest of a batch, so the rest go together too.
-    const listed = /^(location|dnsPrefix|nodeResourceGroup|networkProfile|agentPoolProfiles)$/;
-    const unlisted = leaves.filter(([key]) => !listed.test(key));
-    const batches = Array.from({ length: BATCHES }, (_, batch) =>
-      shuffled.filter((_, index) => index % BATCHES === batch),
+    // The first two are the resource's address. The others are refused before the engine is asked.
+    const listed =
+      /^(id|name|resourceUID|location|dnsPrefix|nodeResourceGroup|networkProfile|agentPoolProfiles)$/;
+    const unlisted = leavesOf(cluster()).filter(([key]) => !listed.test(key));
+    assert.ok(unlisted.length > 40, `${unlisted.length}`);
+    stack.provider.alsoReplacesOn = unlisted.map(([key]) => key);
+    drift((state) => unlisted.forEach((path) => alter(state, path)));
+    assert.match(
+      await stack.refused(...UP_WITHOUT_PREVIEW, "--refresh"),
+      /Refused to replace the cluster/,
     );
-    assert.ok(leaves.length > 100 && unlisted.length > 40, `${leaves.length}, ${unlisted.length}`);
-
-    let output;
-    for (const batch of [...batches, unlisted]) {
-      stack.provider.alsoReplacesOn = batch.map(([key]) => key);
-      const undo = drift((state) => batch.forEach((path) => alter(state, path)));
-      ({ output } = await stack.begin(...UP_WITHOUT_PREVIEW, "--refresh").done);
-      const deleted = azure.deletions().filter((write) => /Cluster|Group/.test(write));
-      assert.deepEqual(deleted, [], `seed ${SEED}: ${batch.map((path) => path.join("."))}`);
-      undo();
-      await stack.pulumi("stack", "import", "--file", saved);
-    }
-    assert.match(output, /Refused to replace the cluster/);
+    assert.deepEqual(azure.deletions(), []);
   });
 });

@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
-import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { until } from "../../support/until";
+import { commandIn } from "../harness/advice";
 import { tapApi } from "../harness/api-tap";
 import { startCluster } from "../harness/cluster";
 import { startControlPlane } from "../harness/control-plane";
@@ -48,18 +49,25 @@ describe("a stack on an existing cluster", () => {
     );
   });
 
-  it("installs the policy without a word to Azure, from a kubeconfig beside the project", async () => {
-    copyFileSync(cluster.kubeconfig, join(stack.project, "kubeconfig"));
+  it("installs the policy without a word to Azure, from a kubeconfig with a relative path", async () => {
+    const config = JSON.parse(readFileSync(cluster.kubeconfig, "utf8"));
+    config.clusters[0].cluster = { server: cluster.server, "certificate-authority": "ca.crt" };
+    writeFileSync(join(stack.project, "ca.crt"), cluster.cert);
+    writeFileSync(join(stack.project, "kubeconfig"), JSON.stringify(config));
     stack.configure(on({ kubeconfig: "kubeconfig" }));
     assert.doesNotMatch(await stack.up(), /Undefined value/);
     await untilFixIs(cluster.api, true);
     assert.deepEqual([stack.azure.calls, stack.azure.writes], [0, []]);
-    assert.doesNotMatch(await stack.pulumi("stack", "export"), /azure-native/);
+    await stack.pulumi("refresh", "--yes", "--skip-preview", "--expect-no-changes");
+    assert.doesNotMatch(
+      await stack.pulumi("stack", "export"),
+      new RegExp(`azure-native|${cluster.token}`),
+    );
   });
 
   it("changes nothing in the cluster for another context of it, and notices another cluster", async () => {
     const file = join(stack.project, "kubeconfig");
-    const config = JSON.parse(readFileSync(file, "utf8"));
+    const config = JSON.parse(readFileSync(cluster.kubeconfig, "utf8"));
     const elsewhere = await startControlPlane();
     const server = await tapApi(cluster, cluster.token, (_, forward) => forward()).then(
       (tapped) => JSON.parse(readFileSync(tapped, "utf8")).clusters[0].cluster.server,
@@ -135,6 +143,7 @@ describe("a stack on an existing cluster", () => {
     await untilFixIs(cluster.api, true);
     assert.equal(registry.front.requests.length, requests);
     await other.destroy();
+    // The webhook's namespace was there before, left by the first stack.
     await holdsOnly(before);
   });
 
@@ -145,8 +154,27 @@ describe("a stack on an existing cluster", () => {
     await untilFixIs(cluster.api, true);
   });
 
-  it("removes on destroy all that it made, except cert-manager's CRDs", async () => {
+  it("deletes nothing in a cluster that its context has come to name, and can start anew there", async () => {
+    const [file, saved] = [join(stack.project, "kubeconfig"), join(stack.home, "saved.json")];
+    const [config, rebuilt] = [readFileSync(file), await startControlPlane()];
+    await stack.pulumi("stack", "export", "--file", saved);
+    writeFileSync(file, readFileSync(rebuilt.kubeconfig));
+    stack.configure({ installCertManager: undefined }, "renamed");
+    const output = await stack.refused(...UP, "--skip-preview");
+    assert.match(output, /the context "sandbox" names another cluster/);
+    await stack.shell(commandIn(output, "pulumi state delete"));
+    await stack.upWithoutPreview();
+    await untilFixIs(rebuilt.api, true).finally(rebuilt.stop);
+    writeFileSync(file, config);
+    await stack.pulumi("stack", "import", "--file", saved);
+  });
+
+  it("removes on destroy all that it made, except its namespaces and cert-manager's CRDs", async () => {
     await stack.destroy();
-    await holdsOnly([...untouched, ...CERT_MANAGER_CRDS]);
+    const inNamespaces =
+      /^Namespace \/(cert-manager|pv-zone-fix-webhook)$|^(ServiceAccount|ConfigMap|Secret|Lease) (cert-manager|pv-zone-fix-webhook)\//;
+    const left = (await inventory(cluster)).filter((object) => inNamespaces.test(object));
+    assert.equal(left.filter((object) => object.startsWith("Namespace")).length, 2);
+    await holdsOnly([...untouched, ...CERT_MANAGER_CRDS, ...left]);
   });
 });

@@ -19,7 +19,7 @@ function buildEstate(azure) {
   azure.add("ResourceGroup", { ...HUB, location });
   azure.add("PrivateZone", { ...HUB, privateZoneName: "privatelink.eastus2.azmk8s.io" });
   azure.add("Registry", { ...HUB, registryName: "company", location });
-  azure.add("Workspace", { ...HUB, workspaceName: "company-logs", location });
+  azure.add("Workspace", { ...HUB, workspaceName: "company-logs", location: "westus3" });
   const spoke = { resourceGroupName: "rg-spoke", virtualNetworkName: "spoke" };
   azure.add("VirtualNetwork", {
     ...spoke,
@@ -80,6 +80,10 @@ describe("a company's existing network and subscription", () => {
       /It has no NAT gateway/,
     );
     assert.match(
+      await refusalOf({ subnetId: SPOKE.subnetId.replace(/3{8}[-\d]+/, HUB.subscriptionId) }),
+      /AKS takes a subnet only in the cluster's own/,
+    );
+    assert.match(
       await refusalOf({ logWorkspaceId: `${SPOKE.logWorkspaceId}2` }),
       /logWorkspaceId names .* does not exist/,
     );
@@ -103,10 +107,6 @@ describe("a company's existing network and subscription", () => {
 
   it("holds fixed what Azure fixes at creation, and touches nothing on the way", async () => {
     const command = UP_WITHOUT_PREVIEW;
-    assert.match(
-      await refusalOf({ clusterName: "other" }, { command }),
-      /Refused to change clusterName.*a new stack/,
-    );
     const edit = {
       subnetId: subnets.behindGateway,
       outboundType: "userAssignedNATGateway",
@@ -166,23 +166,10 @@ describe("a company's existing network and subscription", () => {
     await second.upWithoutPreview();
     const ownId = (kind) => azure.ofKind(kind).at(-1).id;
     const deletions = azure.deletions();
-    const refusals = [
-      [
-        { useExistingResourceGroup: true, resourceGroupName: "rg-aks-nap-webhook-dev" },
-        /Refused to set useExistingResourceGroup .* which this stack made/,
-      ],
-      [{ acrId: ownId("Registry") }, /Refused to set acrId .* would delete it/],
-      [
-        { subnetId: ownId("Subnet"), subnetCidr: undefined },
-        /Refused to set subnetId .* would delete it/,
-      ],
-      [
-        { useExistingResourceGroup: true, resourceGroupName: "rg-platform" },
-        /with all that is in it.*replaceCluster to/,
-      ],
-    ];
-    for (const [edit, message] of refusals)
-      assert.match(await refusalOf(edit, { on: second, original: own }), message);
+    assert.match(
+      await refusalOf({ acrId: ownId("Registry") }, { on: second, original: own }),
+      /Refused to set acrId .* would delete it/,
+    );
 
     second.configure({
       acrId: SPOKE.acrId,

@@ -1,90 +1,100 @@
+// One test for each of the guard's mechanisms. Its decisions are tested in tests/infra/guard.test.ts.
 import assert from "node:assert/strict";
 import { diskVolume } from "../../volumes/cases";
-import { changeInAzure, commandIn, errorsIn, tokenIn } from "../harness/advice";
+import { addVolumeDisk, changeInAzure, commandIn, errorsIn, tokenIn } from "../harness/advice";
 import { PVS } from "../harness/kube-api";
 import { startRegistry } from "../harness/registry";
 import { openStack, UP, UP_WITHOUT_PREVIEW } from "../harness/stack";
 import { untilFixIs } from "../harness/workloads";
+import { olderEngineStandIn } from "../stand-ins/older-engine";
 
-const DELETES_DISKS = /deletes the cluster and every disk.*replaceCluster to replace-[0-9a-f]{8}/;
+const DELETES_DISKS =
+  /deletes the cluster and every disk[^]*disk pvc-3, of the PVC shop\/data-3[^]*replaceCluster to replace-[0-9a-f]{8}/;
 const COMPONENT = "urn:pulumi:dev::aks-nap-webhook::aks-nap-webhook:index:NapCluster";
 const CLUSTER = `${COMPONENT}$azure-native:containerservice:ManagedCluster::aks`;
 const GROUP = `${COMPONENT}$azure-native:resources:ResourceGroup::aks`;
 
 describe("a replacement of the cluster", () => {
   let registry, stack, azure;
-  const unset = (edit) => Object.fromEntries(Object.keys(edit).map((key) => [key, undefined]));
   const uid = () => azure.ofKind("ManagedCluster")[0].state.resourceUID;
 
-  /** In the preview and in an up without one. Returns what the preview said. */
-  async function assertRefused(flags, ...messages) {
+  /** Returns what the command said. The edit is undone afterwards. */
+  async function refusalOf(edit, command = UP_WITHOUT_PREVIEW) {
     const [before, deletions] = [uid(), azure.deletions()];
-    const outputs = [
-      await stack.refused("preview", ...flags),
-      await stack.refused(...UP_WITHOUT_PREVIEW, ...flags),
-    ];
-    for (const output of outputs) for (const message of messages) assert.match(output, message);
+    stack.configure(edit);
+    const output = await stack.refused(...command).finally(() => stack.unset(...Object.keys(edit)));
     assert.deepEqual([uid(), azure.deletions()], [before, deletions]);
-    return outputs[0];
+    return output;
   }
 
   before(async () => {
     registry = await startRegistry();
     stack = await openStack("dev", registry, { zoneFix: "policy", installCertManager: false });
     ({ azure } = stack);
-    await stack.up();
+    await stack.upWithoutPreview();
     await azure.cluster.api.create(PVS, diskVolume("precious"));
+    // More than one page of them.
+    for (const number of [1, 2, 3]) addVolumeDisk(azure, `pvc-${number}`, `data-${number}`);
   });
   after(() => Promise.all([stack.close(), registry.stop()]));
 
-  const edits = [
-    [{ location: "westus3" }, /^Refused to change location from "eastus2" to "westus3"/],
-    [{ resourceGroupName: "other" }, /^Refused to change resourceGroupName/],
-    [{ clusterName: "other" }, /^Refused to change clusterName/],
-    [{ subnetCidr: "10.224.0.0/20" }, /^Refused to change the outbound type/],
+  for (const [edit, command, cause] of [
     [
-      { privateCluster: true, serviceCidr: "10.1.0.0/16" },
-      /^Refused to change serviceCidr.*privateCluster/,
+      { location: "westus3" },
+      ["preview"],
+      /^Refused to change location from "eastus2" to "westus3"/,
     ],
-    [{ existingCluster: { context: "other" } }, /^Refused to set existingCluster/],
-  ];
-  for (const [edit, cause] of edits) {
-    it(`is refused, once and cause first, for an edit of ${Object.keys(edit).join(" and ")}`, async () => {
-      stack.configure(edit);
-      const output = await assertRefused([], DELETES_DISKS).finally(() =>
-        stack.configure(unset(edit)),
-      );
+    [{ subnetCidr: "10.224.0.0/20" }, UP_WITHOUT_PREVIEW, /^Refused to change the outbound type/],
+    [
+      { existingCluster: { context: "other" } },
+      UP_WITHOUT_PREVIEW,
+      /^Refused to set existingCluster/,
+    ],
+  ]) {
+    it(`is refused, once and cause first, with its disks, for an edit of ${Object.keys(edit)}`, async () => {
+      const output = await refusalOf(edit, command);
       const errors = errorsIn(output);
       assert.equal(errors.length, 1, output);
       assert.match(errors[0], cause);
+      assert.match(output, DELETES_DISKS);
     });
   }
 
-  it("leaves a stack that goes on once the edit is undone", async () => {
-    await stack.up();
-    assert.deepEqual(await stack.changes(), []);
+  it("is refused for --replace, and that token covers neither the group nor a later cause", async () => {
+    const output = await refusalOf({}, ["preview", "--replace", CLUSTER]);
+    const [cause, ...others] = errorsIn(output);
+    assert.match(cause, /^Refused to replace the cluster/);
+    assert.match(output, DELETES_DISKS);
+    assert.doesNotMatch(others.join(), /Refused/);
+    assert.doesNotMatch(output, /serializing|\.ts:\d/);
+    const replaceCluster = tokenIn(output);
+    assert.match(
+      await refusalOf({ replaceCluster }, [...UP_WITHOUT_PREVIEW, "--replace", GROUP]),
+      /Refused to replace the resource group/,
+    );
+    // A property that no list knows.
+    stack.provider.alsoReplacesOn = ["sku"];
+    const later = await refusalOf({ replaceCluster, tier: "Standard" }).finally(
+      () => (stack.provider.alsoReplacesOn = []),
+    );
+    assert.match(later, /Refused to replace the cluster/);
+  });
+
+  it("leaves the registry as it is after a refused --replace of everything", async () => {
+    const [{ id }] = azure.ofKind("Registry");
+    await refusalOf({}, [...UP_WITHOUT_PREVIEW, "--replace", "**"]);
+    await stack.pulumi(...UP_WITHOUT_PREVIEW, "--replace", "**RandomString::acr");
+    assert.deepEqual(
+      [azure.ofKind("Registry").map((each) => each.id), azure.deletions()],
+      [[id], []],
+    );
     assert.ok(await azure.cluster.api.get(`${PVS}/precious`));
   });
 
-  it("is refused for --replace, of the cluster or of its group", async () => {
-    const output = await assertRefused(["--replace", CLUSTER], DELETES_DISKS);
-    const [cause, ...others] = errorsIn(output);
-    assert.match(cause, /^Refused to replace the cluster/);
-    assert.doesNotMatch(others.join(), /Refused/);
-    assert.doesNotMatch(output, /serializing|\.ts:\d/);
-    stack.configure({ replaceCluster: tokenIn(output) });
-    // The cluster's token is not the group's.
-    await assertRefused(["--replace", GROUP], /Refused to replace the resource group/);
-    stack.configure({ replaceCluster: undefined });
-  });
-
-  it("is refused for a property that no list knows", async () => {
-    stack.provider.alsoReplacesOn = ["sku"];
-    stack.configure({ tier: "Standard" });
-    await assertRefused([], /Refused to replace the cluster/, DELETES_DISKS).finally(() => {
-      stack.provider.alsoReplacesOn = [];
-      stack.configure({ tier: undefined });
-    });
+  it("is refused after the cluster's entry in the state was renamed", async () => {
+    await stack.pulumi("state", "rename", CLUSTER, "other", "--yes");
+    const output = await refusalOf({ clusterName: "other" });
+    await stack.shell(commandIn(output, "pulumi state rename '"));
   });
 
   it("is refused in another subscription, where the cluster would seem to be gone", async () => {
@@ -99,20 +109,41 @@ describe("a replacement of the cluster", () => {
   it("is spared by the commands that swap the system pool", async () => {
     const before = uid();
     stack.configure({ systemNodePoolVmSize: "Standard_D8ds_v5", encryptionAtHost: true });
-    const output = await assertRefused([], /Refused to change systemNodePoolVmSize/);
+    const output = await stack.refused("preview");
     const summary = output.slice(output.lastIndexOf("Diagnostics:"));
-    for (const [command] of summary.matchAll(/(az aks|pulumi up) .*/g)) await stack.shell(command);
     // Azure rejects every update of a pool that differs from the declared one in a fixed property.
     stack.configure({ systemNodePoolCount: 3 });
-    await stack.up();
+    for (const [command] of summary.matchAll(/(az aks|pulumi up) .*/g)) await stack.shell(command);
     const [pool, ...others] = azure.ofKind("ManagedCluster")[0].state.agentPoolProfiles;
     assert.deepEqual([pool.vmSize, pool.count, others, uid()], ["Standard_D8ds_v5", 3, [], before]);
   });
 
-  it("goes through with its token, and the new cluster gets everything again", async () => {
+  it("needs a token after a failed update and a destroy that Azure stopped at the cluster", async () => {
+    const failed = changeInAzure(
+      azure,
+      "ManagedCluster",
+      (state) => (state.provisioningState = "Failed"),
+    );
+    await stack.pulumi("refresh", "--yes", "--skip-preview", "--target", CLUSTER);
+    azure.admitDeletion = ({ kind }) => assert.notEqual(kind, "ManagedCluster", "ScopeLocked");
+    assert.match(await stack.refused("destroy", "--yes", "--skip-preview"), /ScopeLocked/);
+    azure.admitDeletion = () => {};
+    assert.match(await refusalOf({ podCidr: "10.248.0.0/16" }).finally(failed), DELETES_DISKS);
+  });
+
+  it("goes through with its token on an engine that is safe, and the new cluster gets everything", async () => {
     stack.configure({ subnetCidr: "10.224.0.0/20" });
     stack.configure({ replaceCluster: tokenIn(await stack.refused("preview")) });
-    await stack.up();
+    stack.env.PATH = `${olderEngineStandIn("v3.260.0")}:${process.env.PATH}`;
+    assert.match(
+      await refusalOf({}).finally(() => delete stack.env.PATH),
+      /needs Pulumi 3.277.0 or later/,
+    );
+
+    assert.match(
+      await stack.up(),
+      /replaceCluster permits this run to replace the cluster[^]*pvc-3/,
+    );
     const { api } = azure.cluster;
     assert.equal(await api.find(`${PVS}/precious`), undefined);
     await untilFixIs(api, true);
@@ -121,34 +152,24 @@ describe("a replacement of the cluster", () => {
     assert.ok(azure.ofKind("RoleAssignment").some(({ inputs }) => inputs.principalId === objectId));
   });
 
-  it("is not permitted by a token that has been used", async () => {
+  it("is refused for a change in Azure that a refresh finds, whatever token has been used", async () => {
     const undo = changeInAzure(azure, "ManagedCluster", ({ networkProfile }) =>
       Object.assign(networkProfile, { podCidr: "10.244.0.0/15", podCidrs: ["10.244.0.0/15"] }),
     );
-    await assertRefused(["--refresh"], /Refused to change podCidr from "10.244.0.0\/15"/);
-    await stack.refused("preview", "--replace", CLUSTER);
+    const output = await refusalOf({}, ["preview", "--refresh"]);
+    assert.match(output, /Refused to change podCidr from "10.244.0.0\/15"/);
     stack.configure({ podCidr: "10.244.0.0/15" });
     assert.deepEqual(await stack.changes("--refresh"), []);
-    stack.configure({ podCidr: undefined });
+    stack.unset("podCidr");
     undo();
-    await stack.pulumi("refresh", "--yes", "--skip-preview");
   });
 
-  it("says that a new subnet range needs a new stack", async () => {
-    stack.configure({ subnetCidr: "10.225.0.0/20" });
-    const output = await stack
-      .refused("preview")
-      .finally(() => stack.configure({ subnetCidr: "10.224.0.0/20" }));
-    assert.match(output, /Refused to change subnetCidr .* use a new stack/);
-  });
-
-  it("takes the group too with the group's token", async () => {
-    stack.configure({ location: "westus3" });
-    stack.configure({ replaceCluster: tokenIn(await stack.refused("preview")) });
-    await stack.up();
-    const places = azure.all().flatMap(({ state }) => state.location ?? []);
-    assert.deepEqual(new Set(places), new Set(["westus3"]));
-    await untilFixIs(azure.cluster.api, true);
+  it("finds a group's name taken before it deletes anything", async () => {
+    const theirs = azure.add("ResourceGroup", { resourceGroupName: "theirs", location: "eastus2" });
+    const edit = { resourceGroupName: "theirs" };
+    const replaceCluster = tokenIn(await refusalOf(edit, ["preview"]));
+    assert.match(await refusalOf({ ...edit, replaceCluster }), /resourceGroups\/theirs exists/);
+    await azure.remove(theirs);
   });
 
   it("names the command that rebuilds a cluster that was deleted by hand", async () => {
@@ -165,7 +186,7 @@ describe("a replacement of the cluster", () => {
       /set resourceGroupName to (\S+) and clusterName to (\S+)\./.exec(await stack.refused(...UP));
     const before = uid();
     stack.configure({ resourceGroupName, clusterName }, "staging");
-    await stack.up();
+    await stack.upWithoutPreview();
     assert.equal(uid(), before);
     await stack.destroy();
     assert.deepEqual(azure.all(), []);

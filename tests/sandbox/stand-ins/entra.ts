@@ -1,6 +1,9 @@
 // Stands in for Entra ID: two identities and their tokens.
+export const RESOURCE_MANAGER = "management.azure.com";
+
 function identity(objectId, claims) {
-  const payload = Buffer.from(JSON.stringify({ oid: objectId, ...claims })).toString("base64url");
+  const all = { oid: objectId, aud: `https://${RESOURCE_MANAGER}`, ...claims };
+  const payload = Buffer.from(JSON.stringify(all)).toString("base64url");
   return { objectId, token: `stand-in.${payload}.signature` };
 }
 

@@ -22,6 +22,7 @@ const READ_ONLY = new Set([
   "issuerURL",
   "loginServer",
   "etag",
+  "powerState",
 ]);
 
 export function writablePart(kind, state) {
@@ -72,6 +73,7 @@ function clusterDefaults({ networkProfile, dnsPrefix, location }) {
     resourceUID: randomUUID(),
     fqdn: `${dnsPrefix}-${randomUUID().slice(0, 8)}.hcp.${location}.invalid`,
     kind: "Base",
+    powerState: { code: "Running" },
     supportPlan: "KubernetesOfficial",
     windowsProfile: { adminUsername: "azureuser", enableCSIProxy: true },
     servicePrincipalProfile: { clientId: "msi" },

@@ -20,6 +20,12 @@ export class AzureStandIn {
   provision = async () => {};
   /** Runs before a request is accepted. If it throws, nothing is made. */
   admit = () => {};
+  /** Runs before a deletion is accepted. If it throws, nothing is deleted. */
+  admitDeletion = () => {};
+  /** Runs after each deletion. */
+  deleted = () => {};
+  /** Where the caller may read. Undefined, it may everywhere. */
+  readable;
   /** The newest cluster. */
   cluster;
 
@@ -65,12 +71,20 @@ export class AzureStandIn {
 
   async remove(id) {
     checkDelete(this, id);
+    if (this.get(id)) this.admitDeletion(this.get(id));
     for (const resource of this.all().filter((other) => isWithin(other.id, id))) {
       if (!this.resources.delete(resource.id.toLowerCase())) continue;
       this.writes.push(`delete ${resource.kind}`);
       await resource.cluster?.stop();
       if (resource.nodeGroupId) await this.remove(resource.nodeGroupId);
     }
+    await this.deleted(id);
+  }
+
+  /** Outside its scopes a caller is refused, also for what does not exist. */
+  authorizeRead(id) {
+    if (this.readable?.some((scope) => isWithin(id, scope)) ?? true) return;
+    reject("AuthorizationFailed", `The client has no authorization to read ${id}`);
   }
 
   hasRole(principalId, role, id) {

@@ -73,6 +73,9 @@ export class AzureNativeStandIn {
     const isCredentials = name === "listManagedClusterUserCredentials";
     const path = { subscriptionId, ...args };
     const id = idOf(isCredentials ? "ManagedCluster" : name.replace(/^get/, ""), path);
+    azure.authorizeRead(id);
+    if (name === "getRoleAssignment")
+      return azure.get(id)?.state ?? reject("RoleAssignmentNotFound", id);
     if (!azure.get(idOf("ResourceGroup", path))) reject("ResourceGroupNotFound", id);
     if (!azure.get(id)) reject("ResourceNotFound", id);
     if (!isCredentials) return azure.get(id).state;

@@ -1,7 +1,7 @@
 // What Azure rejects, beyond its schemas.
 import { isDeepStrictEqual } from "node:util";
 import { poolAnswer, runningVersion } from "./answers";
-import { idOf, isWithin } from "./types";
+import { idOf, isWithin, SUBSCRIPTION_ID } from "./types";
 
 export const ROLES = {
   contributor: "b24988ac-6180-42a0-ab88-20f7382dd24c",
@@ -21,7 +21,7 @@ const FIXED_IN_POOL = [
 ];
 
 export function reject(code, message) {
-  throw new Error(`Code="${code}" Message="${message}"`);
+  throw Object.assign(new Error(`Code="${code}" Message="${message}"`), { azureCode: code });
 }
 
 const idsIn = (value) =>
@@ -32,8 +32,30 @@ export function checkPut(cloud, { id, kind, inputs }, before) {
   const needed = [...idsIn(inputs), ...(kind === "ResourceGroup" ? [] : [parent])];
   const missing = needed.find((other) => !cloud.get(other));
   if (missing) reject("ResourceNotFound", missing);
-  const check = { ManagedCluster: checkCluster, Subnet: checkSubnet, VirtualNetwork: checkNetwork };
+  const check = {
+    ManagedCluster: checkCluster,
+    Subnet: checkSubnet,
+    VirtualNetwork: checkNetwork,
+    RoleAssignment: checkRole,
+    DataCollectionRule: checkRule,
+  };
   check[kind]?.(cloud, inputs, before);
+}
+
+function checkRole(cloud, wanted, before) {
+  const grantOf = ({ scope, principalId, roleDefinitionId }) =>
+    [scope, principalId, roleDefinitionId.split("/").at(-1)].join().toLowerCase();
+  const isThere = cloud
+    .ofKind("RoleAssignment")
+    .some(({ inputs }) => grantOf(inputs) === grantOf(wanted));
+  if (isThere && !before) reject("RoleAssignmentExists", "The role assignment already exists.");
+}
+
+function checkRule(cloud, { location, destinations }) {
+  for (const { workspaceResourceId: id } of destinations.logAnalytics ?? []) {
+    if (cloud.get(id).state.location !== location)
+      reject("InvalidPayload", `${id} is not in ${location}`);
+  }
 }
 
 function checkNetwork(cloud, { addressSpace }, before) {
@@ -68,6 +90,9 @@ function checkCluster(cloud, inputs, before) {
 }
 
 function checkNodeSubnet(cloud, inputs, subnet) {
+  if (!subnet.id.startsWith(`/subscriptions/${SUBSCRIPTION_ID}/`)) {
+    reject("BadRequest", "the subnet is in another subscription than the cluster");
+  }
   requireRole(cloud, inputs, "networkContributor", subnet.id);
   const { outboundType } = inputs.networkProfile;
   const needed = { userAssignedNATGateway: "natGateway", userDefinedRouting: "routeTable" };

@@ -1,0 +1,114 @@
+// The rules on the cluster. A token is about one cluster and one cause, so it covers no other.
+import { shellWord } from "../../../core/shell-word";
+import { isSameName, partsOfId } from "../../settings";
+import { refused, type Refusal, type Ruling } from "./decision";
+import { holdsNothing, isStranger, type Facts } from "./facts";
+import { fixedEdits, NODES_SUBNET, type Edit, type LiveCluster } from "./fixed-properties";
+import { leftBehind } from "./left-behind";
+import { poolSwapAdvice } from "./pool-swap";
+import { permits, tokenFor } from "./tokens";
+import { editsInWords, howToKeep, ofRename, refusedToChange, UNKNOWN_CAUSE } from "./wording";
+
+/** The settings that decide the identity's roles, which are changed before the cluster is. */
+const OF_ROLES = [NODES_SUBNET, "privateCluster", "privateDnsZoneId"];
+/** These follow from the names, and would only repeat that edit. */
+const DERIVED = ["dnsPrefix", "nodeResourceGroup"];
+
+export function ruleOnCluster(facts: Facts): Ruling {
+  const { cluster } = facts;
+  if (!cluster) return { verdict: { action: "create" } };
+  const edits = editsOf(facts, cluster);
+  const inTheWay = ofRename(facts) ?? (isStranger(facts) ? ofStranger(cluster) : undefined);
+  if (inTheWay) {
+    return edits.length > 0
+      ? refused(inTheWay)
+      : { verdict: { action: "keep", refusal: inTheWay } };
+  }
+  return edits.length > 0 ? ruleOnEdits(facts, cluster, edits) : ruleOnUnknownCause(facts, cluster);
+}
+
+/** The settings are judged first, as far as no `customize` may overrule them. */
+function editsOf(
+  { spec, hasCustomize, fromSettings, inputs }: Facts,
+  cluster: LiveCluster,
+): Edit[] {
+  const changesRoles = !!(spec.subnetId ?? spec.privateDnsZoneId);
+  const certain = fixedEdits(fromSettings, cluster).filter(
+    ({ setting }) => !hasCustomize || (changesRoles && OF_ROLES.includes(setting)),
+  );
+  return certain.length > 0 || !inputs ? certain : fixedEdits(inputs, cluster);
+}
+
+const identityOf = ({ id, resourceUID, fqdn }: LiveCluster): unknown[] => [
+  id.toLowerCase(),
+  resourceUID,
+  fqdn,
+];
+
+function ruleOnEdits(facts: Facts, cluster: LiveCluster, edits: Edit[]): Ruling {
+  const token = tokenFor("cluster", identityOf(cluster), edits);
+  const named = namedBy(edits, facts, cluster);
+  if (holdsNothing(facts)) {
+    const text = `The cluster ${cluster.name} failed at its creation and Azure lists no disk of it, so it is created anew to change ${editsInWords(named)}.`;
+    return { verdict: { action: "replace" }, notice: { text } };
+  }
+  if (permits(facts.spec.replaceCluster, token)) {
+    const text = `replaceCluster permits this run to replace the cluster ${cluster.name}, to change ${editsInWords(named)}.`;
+    return { verdict: { action: "replace" }, notice: { text, deletes: "cluster" } };
+  }
+  const cause = refusedToChange(named);
+  const ofDeletion = { cause, token, deletes: "cluster" } as const;
+  if (!edits.every(({ isOfPool }) => isOfPool)) {
+    return refused({ ...ofDeletion, remedy: howToKeep(facts) });
+  }
+  // A Failed cluster may take no new pool.
+  if (cluster.provisioningState === "Failed") {
+    return refused({ ...ofDeletion, remedy: "To keep it, undo the edit." });
+  }
+  const { systemPool } = facts.inputs ?? facts.fromSettings;
+  return refused({ cause, remedy: poolSwapAdvice(systemPool, cluster) });
+}
+
+/** The edits as the user has made them. */
+function namedBy(edits: Edit[], { spec, group }: Facts, cluster: LiveCluster): Edit[] {
+  const own = edits.filter(({ setting }) => !DERIVED.includes(setting));
+  // Azure ignores the case of these, but the node resource group's name holds a hash of them.
+  const inOtherCase = [
+    { setting: "clusterName", from: cluster.name, to: spec.clusterName },
+    {
+      setting: "resourceGroupName",
+      from: group?.name ?? partsOfId(cluster.id).resourceGroupName,
+      to: spec.resourceGroupName,
+    },
+  ].filter(({ from, to }) => from !== to && isSameName(from, to));
+  return [own, inOtherCase].find((list) => list.length > 0) ?? edits;
+}
+
+/** These change with every request to the cluster, also with one that Azure refuses. */
+const PASSING = ["etag", "eTag", "provisioningState", "systemData"];
+
+/**
+ * The engine does not say why it wants a replacement. So this token is about all that could be the
+ * reason: it lapses at any change of the inputs, or of the cluster in Azure.
+ */
+function ruleOnUnknownCause({ spec, inputs }: Facts, cluster: LiveCluster): Ruling {
+  const lasting = JSON.stringify(cluster, (key, value) =>
+    PASSING.includes(key) ? undefined : value,
+  );
+  const token = tokenFor("cluster", identityOf(cluster), inputs?.declaration, lasting);
+  if (inputs && permits(spec.replaceCluster, token)) {
+    const text = `replaceCluster permits this run to replace the cluster ${cluster.name}, if Pulumi asks for that as it did when the token was printed.`;
+    return { verdict: { action: "permit" }, notice: { text, deletes: "cluster" } };
+  }
+  const cause = `Refused to replace the cluster ${cluster.name}.`;
+  const refusal = { cause, remedy: UNKNOWN_CAUSE, token, deletes: "cluster" } as const;
+  return { verdict: { action: "keep", refusal } };
+}
+
+/** As after a run that was killed while it created a cluster. */
+export const ofStranger = ({ id, name }: LiveCluster): Refusal => ({
+  cause: leftBehind(`The cluster ${name}`, `az resource delete --ids ${shellWord(id)}`),
+  deletes: "cluster",
+  remedy:
+    "To deploy beside it, choose another clusterName. If it has taken the place of this stack's, run pulumi refresh.",
+});

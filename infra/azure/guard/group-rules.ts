@@ -1,0 +1,85 @@
+// The rules on the resource group, and on the edits that no token permits.
+import { textOf } from "../../pulumi/prior-state";
+import { isSameName, partsOfId } from "../../settings";
+import { refused, type Refusal, type Ruling } from "./decision";
+import { holdsNothing, type Facts } from "./facts";
+import { inWords, isSameValue, type Edit } from "./fixed-properties";
+import { permits, tokenFor } from "./tokens";
+import { editsInWords, howToKeep, ofRename, refusedToChange, UNKNOWN_CAUSE } from "./wording";
+
+const differing = (edits: Edit[]): Edit[] =>
+  edits.filter(({ from, to }) => to !== undefined && !isSameValue(from, to));
+
+export function ruleOnGroup(facts: Facts): Ruling {
+  const { group, cluster, prior, spec } = facts;
+  if (!group) return { verdict: { action: "create" } };
+  const rename = ofRename(facts);
+  if (spec.useExistingResourceGroup && isSameName(group.name, spec.resourceGroupName)) {
+    return refused({
+      cause:
+        `Refused to set useExistingResourceGroup for ${group.name}, which this stack made: Pulumi ` +
+        "would delete it as no longer needed, with all that is in it.",
+      remedy: "Undo the edit.",
+    });
+  }
+  const edits = differing([
+    { setting: "location", from: group.location, to: spec.location },
+    { setting: "resourceGroupName", from: group.name, to: spec.resourceGroupName },
+    { setting: "useExistingResourceGroup", from: false, to: spec.useExistingResourceGroup },
+  ]);
+  // The stored UID outlasts the cluster, so the token holds if the group's deletion fails after it.
+  const uid = cluster?.resourceUID ?? textOf(prior.cluster, "resourceUID");
+  const token = tokenFor("group", group.id.toLowerCase(), group.location, uid, edits);
+  if (!rename && permits(spec.replaceCluster, token)) return permitted(group.name, edits);
+  return refuse(facts, edits, token);
+}
+
+function permitted(name: string, edits: Edit[]): Ruling {
+  const reason =
+    edits.length > 0 ? `to change ${editsInWords(edits)}` : "if --replace asks for that";
+  const text = `replaceCluster permits this run to replace the resource group ${name}, ${reason}.`;
+  return {
+    verdict: { action: edits.length > 0 ? "replace" : "permit" },
+    notice: { text, deletes: "group" },
+  };
+}
+
+function refuse(facts: Facts, edits: Edit[], token: string): Ruling {
+  const [cause, remedy] =
+    edits.length > 0
+      ? [refusedToChange(edits), howToKeep(facts)]
+      : ["Refused to replace the resource group.", UNKNOWN_CAUSE];
+  const refusal = ofRename(facts) ?? { cause, remedy, token, deletes: "group" };
+  return edits.length > 0 ? refused(refusal) : { verdict: { action: "keep", refusal } };
+}
+
+export const withoutToken = (facts: Facts): Refusal | undefined =>
+  inSharedGroup(facts) ?? ofSubnetRange(facts);
+
+/** In a shared group these three name or place the network and the workspace too. */
+function inSharedGroup(facts: Facts): Refusal | undefined {
+  const { group, cluster, spec } = facts;
+  if (!spec.useExistingResourceGroup || group || !cluster || holdsNothing(facts)) return undefined;
+  const { resourceGroupName } = partsOfId(cluster.id);
+  const edits = differing([
+    { setting: "location", from: cluster.location, to: spec.location },
+    { setting: "resourceGroupName", from: resourceGroupName, to: spec.resourceGroupName },
+    { setting: "clusterName", from: cluster.name, to: spec.clusterName },
+  ]);
+  if (edits.length === 0) return undefined;
+  return {
+    cause: `${refusedToChange(edits)} That would replace all that the stack has made, so use a new stack for it.`,
+    remedy: howToKeep(facts),
+  };
+}
+
+function ofSubnetRange({ prior, cluster, spec }: Facts): Refusal | undefined {
+  const [from, to] = [prior.subnet?.range, spec.subnetCidr];
+  if (!cluster || !from || !to || from === to) return undefined;
+  return {
+    cause:
+      `Refused to change ${inWords({ setting: "subnetCidr", from, to })}. Azure cannot change a ` +
+      "subnet that is in use, and no token helps.",
+    remedy: "Undo the edit, and use a new stack for the new range.",
+  };
+}

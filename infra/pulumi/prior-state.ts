@@ -1,0 +1,80 @@
+// What a component made in earlier runs, told from the rest of the stack's state.
+import { isDeepStrictEqual } from "node:util";
+import { field } from "../../core";
+
+export interface StoredResource {
+  urn: string;
+  /** The types of its parents, outermost first. */
+  parentTypes: string[];
+  type: string;
+  name: string;
+  /** Azure's resource ID, or a Kubernetes object's UID. A creation that failed may have none. */
+  id?: string;
+  outputs: Record<string, unknown>;
+}
+
+export function storedResource(urn: string, outputs: Record<string, unknown>): StoredResource {
+  const [, , types = "", ...name] = urn.split("::");
+  const parentTypes = types.split("$");
+  const type = parentTypes.pop() ?? "";
+  const id = field(outputs.metadata, "uid") ?? outputs.id;
+  const resource = { urn, parentTypes, type, name: name.join("::"), outputs };
+  return typeof id === "string" ? { ...resource, id } : resource;
+}
+
+export function textOf(resource: StoredResource | undefined, key: string): string | undefined {
+  const value = resource?.outputs[key];
+  return typeof value === "string" ? value : undefined;
+}
+
+/** The whole name that a component called `component` gives to such a child. */
+type Naming = (component: string, child: StoredResource) => string;
+
+/**
+ * A component lists the IDs of what it has made in its output `made`. A run that fails halfway does
+ * not write that list, and releases before 0.2.0 wrote none. So a resource is the component's too
+ * if it has the very URN that the component would give it.
+ */
+export class PriorState {
+  /** The component's own outputs. */
+  readonly record: Record<string, unknown>;
+  private readonly made: unknown[];
+  private readonly stored: StoredResource;
+
+  /** `component` has today's URN, and the outputs that the engine has kept for it. */
+  constructor(
+    component: StoredResource,
+    private readonly all: StoredResource[],
+  ) {
+    const { urn, outputs } = component;
+    const hasOutputs = Object.keys(outputs).length > 0;
+    const underAlias = all.find((other) => hasOutputs && isDeepStrictEqual(other.outputs, outputs));
+    this.stored = all.find((other) => other.urn === urn) ?? underAlias ?? component;
+    this.record = outputs;
+    this.made = Array.isArray(outputs.made) ? outputs.made : [];
+  }
+
+  /** Those with the expected URN come first. */
+  children(type: string, naming: Naming = (component) => component): StoredResource[] {
+    const ofType = this.all.filter((resource) => resource.type === type);
+    const expected = ofType.filter((resource) => this.hasExpectedUrn(resource, naming));
+    const recorded = ofType.filter(({ id }) => id && this.made.includes(id));
+    return [...new Set([...expected, ...recorded])];
+  }
+
+  /** The one child of this type, which is named as the component is. */
+  child(type: string): StoredResource | undefined {
+    return this.children(type)[0];
+  }
+
+  /** The name that a child had before `pulumi state rename`, if it has been given another. */
+  formerName(child: StoredResource | undefined): string | undefined {
+    return child && child.name !== this.stored.name ? this.stored.name : undefined;
+  }
+
+  private hasExpectedUrn(resource: StoredResource, naming: Naming): boolean {
+    const { parentTypes, type, name } = this.stored;
+    const isBelow = [...parentTypes, type].every((each, at) => resource.parentTypes[at] === each);
+    return isBelow && resource.name === naming(name, resource);
+  }
+}

@@ -1,0 +1,106 @@
+import assert from "node:assert/strict";
+import { until } from "../../support/until";
+import { followAdvice, tokenIn } from "../harness/advice";
+import { startRegistry } from "../harness/registry";
+import { openStack, UP_WITHOUT_PREVIEW } from "../harness/stack";
+import { untilFixIs } from "../harness/workloads";
+
+describe("a replacement that is interrupted", () => {
+  let registry, stack, azure;
+  const cluster = () => azure.ofKind("ManagedCluster")[0].state;
+  const permit = async (edit) => {
+    stack.configure(edit);
+    stack.configure({ replaceCluster: tokenIn(await stack.refused("preview")) });
+  };
+  const letAzureWork = () =>
+    Object.assign(azure, { admitDeletion() {}, deleted() {}, provision() {} });
+
+  /** Runs `up` until it succeeds. A run may fail only at a step that is new to `seen`, or with advice. */
+  async function finish(seen = new Set(), started = () => {}) {
+    for (let runs = 0; ; runs++) {
+      const [before, up] = [seen.size, stack.begin(...UP_WITHOUT_PREVIEW)];
+      started(up);
+      const { code, output } = await up.done;
+      if (code === 0) return;
+      const isStill = ({ state }) => !/Creating|Updating/.test(state.provisioningState);
+      await until("Azure to finish", () => azure.all().every(isStill), 120);
+      const advised = await followAdvice(stack, output).catch((error) => {
+        // The advice may be an up of its own, and so be interrupted too.
+        if (seen.size === before) throw error;
+        return [];
+      });
+      assert.ok((seen.size > before || advised.length > 0) && runs < 60, output.slice(-4000));
+    }
+  }
+
+  async function assertWhole() {
+    await untilFixIs(azure.cluster.api, true);
+    assert.equal(azure.ofKind("RoleAssignment").length, 4);
+    assert.deepEqual(await stack.changes(), []);
+  }
+
+  before(async () => {
+    registry = await startRegistry();
+    stack = await openStack("dev", registry, { zoneFix: "policy" });
+    ({ azure } = stack);
+    await stack.upWithoutPreview();
+  });
+  afterEach(letAzureWork);
+  after(() => Promise.all([stack.close(), registry.stop()]));
+
+  it("can be given up after Azure has refused the deletion", async () => {
+    const before = cluster().resourceUID;
+    await permit({ podCidr: "10.248.0.0/16" });
+    azure.admitDeletion = ({ kind }) => assert.notEqual(kind, "ManagedCluster", "ScopeLocked");
+    assert.match(await stack.refused(...UP_WITHOUT_PREVIEW), /To keep it instead, undo the edit/);
+    stack.unset("podCidr", "replaceCluster");
+    await finish();
+    assert.equal(cluster().resourceUID, before);
+    await assertWhole();
+  });
+
+  it("is finished when each of its steps in Azure fails once, and the new cluster's size is corrected", async () => {
+    await permit({ podCidr: "10.248.0.0/16" });
+    const seen = new Set();
+    const failOnce =
+      (verb) =>
+      ({ id, kind }) => {
+        // AKS deletes the node resource group itself.
+        if (id.includes("-nodes-") || seen.size === seen.add(`${verb} ${kind} ${id}`).size) return;
+        if (`${verb} ${kind}` === "put ManagedCluster")
+          stack.configure({ systemNodePoolVmSize: "Standard_D8ds_v5" });
+        throw new Error("InternalServerError");
+      };
+    azure.admitDeletion = failOnce("delete");
+    azure.admit = (resource) => resource.kind === "RoleAssignment" && failOnce("put")(resource);
+    azure.provision = failOnce("put");
+    await finish(seen);
+    azure.admit = () => {};
+    const { networkProfile, agentPoolProfiles } = cluster();
+    assert.deepEqual(
+      [networkProfile.podCidr, agentPoolProfiles[0].vmSize],
+      ["10.248.0.0/16", "Standard_D8ds_v5"],
+    );
+    assert.equal(seen.size, 8, [...seen].join("\n"));
+    await assertWhole();
+  });
+
+  it("is finished when it is killed after each of its steps in Azure, with the group's token", async function () {
+    this.timeout(1_200_000);
+    stack.configure({ installCertManager: false });
+    await permit({ location: "westus3" });
+    const seen = new Set();
+    let running;
+    // By kind: a role's ID changes with each cluster, and the roles are handled side by side.
+    const killOnce = (step) => seen.size < seen.add(step).size && running.stop();
+    azure.deleted = (id) => id.includes("-nodes-") || killOnce(`delete ${id.split("/").at(-2)}`);
+    azure.provision = ({ kind }) => killOnce(`put ${kind}`);
+    await finish(seen, (up) => (running = up));
+    assert.equal(seen.size, 8, [...seen].join("\n"));
+    assert.deepEqual(
+      new Set(azure.all().flatMap(({ state }) => state.location ?? [])),
+      new Set(["westus3"]),
+    );
+    await assertWhole();
+  });
+});
