@@ -1,7 +1,7 @@
 // The package's entry point. Importing it creates nothing.
 import "./node-version";
 
-export type { ClusterAdmin, MaintenanceWindowArgs, NapClusterArgs } from "./azure/cluster/args";
+export type { ClusterAccess, ClusterAdmin, MaintenanceWindowArgs, NapClusterArgs } from "./azure/cluster/args";
 export { ContainerRegistry, type ContainerRegistryArgs } from "./azure/container-registry";
 export { NapCluster } from "./azure/cluster/nap-cluster";
 export type { Place } from "./azure/place";
@@ -16,5 +16,6 @@ export { NodePools, type NodePoolsArgs } from "./kubernetes/node-pools";
 export { ZrsStorageClasses, type ZrsStorageClassesArgs } from "./kubernetes/storage-classes";
 export { WebhookImage, type RegistryLogin, type WebhookImageArgs } from "./image/webhook-image";
 export type { NodePoolSpec, RequirementSpec, StorageClassSpec } from "./settings";
+export type { Extension, StackComponents } from "./stacks/extension";
 export { ZoneFixPolicy } from "./zone-fix/policy";
 export { ZoneFixWebhook, type ZoneFixWebhookArgs } from "./zone-fix/webhook";

@@ -4,10 +4,12 @@ import { refuseToDropCluster } from "./azure/guard/claims";
 import { after } from "./pulumi/inputs";
 import { readSettings } from "./settings";
 import { deployOnExisting } from "./stacks/existing-cluster";
+import { loadExtension } from "./stacks/extension";
 import { deployOwnCluster } from "./stacks/own-cluster";
 import { checkProjectName } from "./stacks/project-name";
 
 const settings = readSettings();
+const extend = loadExtension(settings.extension);
 const named = checkProjectName(settings);
 const checked = named.then(() => refuseToDropCluster(settings));
 
@@ -18,7 +20,8 @@ new Stash(
   { ignoreChanges: settings.existingCluster ? ["input"] : [], dependsOn: after(checked) },
 );
 
-if (settings.existingCluster) deployOnExisting(settings, settings.existingCluster, checked);
-
-// A stack on an existing cluster has no outputs: Pulumi warns of each one that is undefined.
-export = settings.existingCluster ? {} : deployOwnCluster(settings, named);
+export = extend(
+  settings.existingCluster
+    ? deployOnExisting(settings, settings.existingCluster, checked)
+    : deployOwnCluster(settings, named),
+);

@@ -18,6 +18,7 @@ const LOOK_UPS = {
   identity: ["managedidentity:getUserAssignedIdentity", "resourceName"],
   registry: ["containerregistry:getRegistry", "registryName"],
   workspace: ["operationalinsights:getWorkspace", "workspaceName"],
+  encryptionSet: ["compute:getDiskEncryptionSet", "diskEncryptionSetName"],
   role: ["authorization:getRoleAssignment"],
   zone: ["privatedns:getPrivateZone", "privateZoneName"],
 };

@@ -7,6 +7,11 @@ import type { Admin } from "../settings/schema";
 const ROLES = {
   acrPull: "7f951dda-4ed3-4680-a7ca-43fe172d538d",
   clusterAdmin: "b1ff04bb-8a4e-4dc4-8eb5-8693973ce19b",
+  clusterUser: "4abbcc35-e782-43d8-92c5-2d3f1bd2253f",
+  rbacReader: "7f6c6a51-bcf8-42ba-9220-52d62157d7db",
+  rbacWriter: "a7ffa36f-339b-4b5c-8bdf-e2c188b2c0eb",
+  rbacAdmin: "3498e952-d568-435e-9b2c-8d77e338d7f7",
+  reader: "acdd72a7-3385-48ef-bd42-f606fba81ae7",
   contributor: "b24988ac-6180-42a0-ab88-20f7382dd24c",
   privateDnsZoneContributor: "b12aa53e-6015-4669-85d0-8515ebb3ae7f",
   repositoryReader: "b93aa761-3e63-49ed-ac28-beffa264f7ac",

@@ -5,8 +5,9 @@ import { OWNER_LABEL, ownerLabelValue } from "../names";
 
 type Metadata = meta.v1.ObjectMeta;
 
-const mark: pulumi.ResourceTransformation = ({ props, opts }) => {
-  if (!props.metadata) return undefined;
+const mark: pulumi.ResourceTransformation = ({ type, props, opts }) => {
+  // A patch is of somebody else's object.
+  if (!props.metadata || !type.startsWith("kubernetes:") || type.endsWith("Patch")) return undefined;
   const metadata = lift<Metadata, Metadata>(props.metadata, (given) => ({
     ...given,
     labels: { ...given.labels, [OWNER_LABEL]: ownerLabelValue() },

@@ -1,8 +1,9 @@
 import type { Input } from "@pulumi/pulumi";
 import { ZONE_LABEL } from "../../core/labels";
 import { lift } from "../pulumi/inputs";
+import { withOverrides } from "../pulumi/merge";
 import type { NodePool, RequirementSpec } from "../settings";
-import { LABELS } from "../settings/requirements";
+import { LABELS } from "../settings/values/requirements";
 
 /** A Kubernetes taint. */
 export interface KarpenterTaint {
@@ -26,6 +27,7 @@ export interface KarpenterSpec {
       taints: KarpenterTaint[];
       startupTaints: KarpenterTaint[];
       expireAfter: string;
+      terminationGracePeriod?: string;
     };
   };
   imageFamily?: string;
@@ -36,15 +38,11 @@ export interface KarpenterSpec {
 }
 
 export function nodeClassSpec(
-  { imageFamily, osDiskSizeGB }: NodePool,
+  { imageFamily, osDiskSizeGB, nodeClassOverrides }: NodePool,
   { encryptionAtHost, tags }: { encryptionAtHost: boolean; tags: KarpenterSpec["tags"] },
 ): KarpenterSpec {
-  return {
-    imageFamily,
-    osDiskSizeGB,
-    tags,
-    ...(encryptionAtHost && { security: { encryptionAtHost } }),
-  };
+  const security = encryptionAtHost && { security: { encryptionAtHost } };
+  return withOverrides({ imageFamily, osDiskSizeGB, tags, ...security }, nodeClassOverrides);
 }
 
 export function nodePoolSpec(
@@ -67,7 +65,7 @@ export function nodePoolSpec(
   }).map(([key, values]) => ({ key, operator: "In" as const, values }));
 
   const { weight, limits, consolidationPolicy, consolidateAfter, budgets } = pool;
-  return {
+  const spec: KarpenterSpec = {
     weight,
     limits: { cpu: String(limits.cpu), memory: limits.memory },
     disruption: { consolidationPolicy, consolidateAfter, budgets },
@@ -78,11 +76,18 @@ export function nodePoolSpec(
         nodeClassRef: { group: "karpenter.azure.com", kind: "AKSNodeClass", name: pool.name },
         requirements: [...own, ...pool.requirements],
         taints: pool.taints,
-        startupTaints: [
-          { key: "node.cilium.io/agent-not-ready", value: "true", effect: "NoExecute" },
-        ],
+        startupTaints: pool.startupTaints,
         expireAfter: pool.expireAfter,
+        terminationGracePeriod: pool.terminationGracePeriod,
       },
     },
   };
+  return withCiliumTaint(withOverrides(spec, pool.nodePoolOverrides));
+}
+
+const CILIUM_TAINT = { key: "node.cilium.io/agent-not-ready", value: "true", effect: "NoExecute" };
+
+function withCiliumTaint(spec: KarpenterSpec): KarpenterSpec {
+  const others = spec.template?.spec?.startupTaints?.filter(({ key }) => key !== CILIUM_TAINT.key);
+  return withOverrides(spec, { template: { spec: { startupTaints: [CILIUM_TAINT, ...(others ?? [])] } } });
 }

@@ -3,85 +3,112 @@ import { StorageClass } from "@pulumi/kubernetes/storage/v1";
 import * as pulumi from "@pulumi/pulumi";
 import { AZURE_DISK_DRIVER } from "../../core";
 import { CLASS_TAG, CLUSTER_TAG } from "../../core/disk-tags";
-import { lift } from "../pulumi/inputs";
 import { componentType } from "../names";
-import { clusterName, parseArgument, resourceGroupName, storageClasses } from "../settings";
-import type { StorageClassSpec } from "../settings";
+import { lift } from "../pulumi/inputs";
+import * as settings from "../settings";
 import { parseInput } from "../settings/arguments";
+import { isTunable } from "../settings/values/disk-parameters";
 import { declared } from "./declared";
+import { tagsForDriver } from "./disk-tags";
 
-const SNAPSHOT_CLASS = "azure-disk-snapshots";
+export const SNAPSHOT_CLASS = {
+  apiVersion: "snapshot.storage.k8s.io/v1",
+  kind: "VolumeSnapshotClass",
+  metadata: { name: "azure-disk-snapshots" },
+};
 const IS_DEFAULT = { "storageclass.kubernetes.io/is-default-class": "true" };
 
 export interface ZrsStorageClassesArgs {
   /** Default: `premium-zrs` and `standard-ssd-zrs`, which bind at the first consumer. */
-  classes?: StorageClassSpec[];
+  classes?: settings.StorageClassSpec[];
   /**
-   * The group for disks and snapshots, as given to `NapCluster`. It also adds a snapshot class.
+   * The group for disks and snapshots, as given to `NapCluster`.
    * Default: the node resource group, which is deleted with the cluster.
    */
   diskResourceGroup?: pulumi.Input<string>;
   /** What is put into that group is tagged with this. Default: no such tag. */
   clusterName?: pulumi.Input<string>;
+  /** For new disks, as given to `NapCluster`. Default: Azure's own keys. */
+  diskEncryptionSetId?: pulumi.Input<string>;
+  /** For new disks and snapshots. Default: none. */
+  tags?: pulumi.Input<Record<string, pulumi.Input<string>>>;
+  /** Whether to make the class `azure-disk-snapshots`. Default: with `diskResourceGroup`. */
+  snapshotClass?: pulumi.Input<boolean>;
 }
 
-/** Expandable storage classes for zone-redundant disks. */
+type Parameters = Record<string, pulumi.Input<string>>;
+
+/** Expandable storage classes for Azure disks, zone-redundant ones by default. */
 export class ZrsStorageClasses extends pulumi.ComponentResource {
+  /** The tags of every class, as `name=value`. */
+  private readonly tags: pulumi.Input<string[]>;
+
   constructor(
     name: string,
-    args: ZrsStorageClassesArgs = {},
+    private readonly args: ZrsStorageClassesArgs = {},
     opts?: pulumi.ComponentResourceOptions,
   ) {
     super(componentType("ZrsStorageClasses"), name, {}, declared(opts));
-    for (const storageClass of parseArgument("classes", storageClasses, args.classes)) {
-      new StorageClass(
-        `${name}-${storageClass.name}`,
-        {
-          metadata: {
-            name: storageClass.name,
-            annotations: storageClass.default ? IS_DEFAULT : {},
-          },
-          provisioner: AZURE_DISK_DRIVER,
-          parameters: {
-            skuName: storageClass.sku,
-            ...placement(args, [`${CLASS_TAG}=${storageClass.name}`]),
-          },
-          allowVolumeExpansion: true,
-          volumeBindingMode: storageClass.bindingMode,
-          reclaimPolicy: storageClass.reclaimPolicy,
-        },
-        // A class is immutable. Making it anew touches none of its volumes.
-        {
-          parent: this,
-          replaceOnChanges: ["parameters", "volumeBindingMode", "reclaimPolicy"],
-          deleteBeforeReplace: true,
-        },
-      );
-    }
-    if (args.diskResourceGroup) {
-      const snapshotClass = {
-        apiVersion: "snapshot.storage.k8s.io/v1",
-        kind: "VolumeSnapshotClass",
-        metadata: { name: SNAPSHOT_CLASS },
-        driver: AZURE_DISK_DRIVER,
-        deletionPolicy: "Retain",
-        parameters: { incremental: "true", ...placement(args, []) },
-      };
-      new CustomResource(name, snapshotClass, { parent: this });
-    }
+    const { diskResourceGroup, diskEncryptionSetId, snapshotClass = !!diskResourceGroup } = args;
+    const classes = settings.parseArgument("classes", settings.storageClasses, args.classes);
+    const own = { setsTags: !!(diskResourceGroup ?? args.tags), setsEncryption: !!diskEncryptionSetId };
+    settings.checkClasses("classes", classes, own);
+    this.tags = lift(parseInput("tags", settings.tags.default({}), args.tags), (given) => {
+      const { pairs, warnings } = tagsForDriver(given);
+      for (const warning of warnings) void pulumi.log.warn(warning, this);
+      return pairs;
+    });
+    for (const storageClass of classes) this.createClass(name, storageClass);
+    void lift(snapshotClass, (isWanted) => isWanted && this.createSnapshotClass(name));
     this.registerOutputs({});
   }
-}
 
-/** The driver's parameters for the disk group. No name can hold the comma or `=` that it splits on. */
-function placement(
-  args: ZrsStorageClassesArgs,
-  tags: string[],
-): Record<string, pulumi.Input<string>> {
-  if (!args.diskResourceGroup) return {};
-  const cluster = parseInput("clusterName", clusterName.optional(), args.clusterName);
-  return {
-    resourceGroup: parseInput("diskResourceGroup", resourceGroupName, args.diskResourceGroup),
-    tags: lift(cluster, (name) => (name ? [...tags, `${CLUSTER_TAG}=${name}`] : tags).join()),
-  };
+  private createClass(prefix: string, spec: settings.StorageClass): void {
+    const { name, sku, fsType, mountOptions } = spec;
+    const { diskEncryptionSetId: setId } = this.args;
+    const parameters = {
+      skuName: sku,
+      // The driver's default, ReadOnly, would fail only when an Ultra disk is attached.
+      ...(isTunable(sku) && { cachingMode: "None" }),
+      ...(fsType && { "csi.storage.k8s.io/fstype": fsType }),
+      ...spec.parameters,
+      ...(setId && { diskEncryptionSetID: parseInput("diskEncryptionSetId", settings.diskEncryptionSetId, setId) }),
+      ...this.placement([`${CLASS_TAG}=${name}`]),
+    };
+    new StorageClass(
+      `${prefix}-${name}`,
+      {
+        metadata: { name, annotations: spec.default ? IS_DEFAULT : {} },
+        provisioner: AZURE_DISK_DRIVER,
+        parameters,
+        mountOptions: mountOptions.length > 0 ? mountOptions : undefined,
+        allowVolumeExpansion: true,
+        volumeBindingMode: spec.bindingMode,
+        reclaimPolicy: spec.reclaimPolicy,
+      },
+      // A class is immutable. Making it anew touches none of its volumes.
+      {
+        parent: this,
+        replaceOnChanges: ["parameters", "volumeBindingMode", "reclaimPolicy"],
+        deleteBeforeReplace: true,
+      },
+    );
+  }
+
+  private createSnapshotClass(name: string): void {
+    const parameters = { incremental: "true", ...this.placement([]) };
+    const fields = { driver: AZURE_DISK_DRIVER, deletionPolicy: "Retain", parameters };
+    new CustomResource(name, { ...SNAPSHOT_CLASS, ...fields }, { parent: this });
+  }
+
+  /** The driver's parameters for the disk group and the tags. No name can hold the comma that it splits on. */
+  private placement(ofClass: string[]): Parameters {
+    const { diskResourceGroup: group, clusterName, tags: further } = this.args;
+    if (!group && !further) return {};
+    const cluster = parseInput("clusterName", settings.clusterName.optional(), clusterName);
+    const tags = lift(cluster, (name) =>
+      lift(this.tags, (own) => [...ofClass, ...(name ? [`${CLUSTER_TAG}=${name}`] : []), ...own].join()),
+    );
+    return group ? { resourceGroup: parseInput("diskResourceGroup", settings.resourceGroupName, group), tags } : { tags };
+  }
 }

@@ -1,18 +1,25 @@
 import * as pulumi from "@pulumi/pulumi";
-import { conflictsIn } from "./conflicts";
+import { conflictsIn, warningsFor } from "./checks";
 import { Problems } from "./problems";
 import { schema, SECRET_KEYS, type Settings } from "./schema";
-import { warningsFor } from "./warnings";
+
+function ownConfig(): [string, string][] {
+  const prefix = `${pulumi.getProject()}:`;
+  return Object.entries(pulumi.runtime.allConfig()).flatMap(([key, value]): [string, string][] =>
+    key.startsWith(prefix) ? [[key.slice(prefix.length), value]] : [],
+  );
+}
+
+/** The settings that are encrypted, whole or in part. The SDK has no public way to ask. */
+export function secretSettings(): string[] {
+  const keys: string[] = JSON.parse(process.env.PULUMI_CONFIG_SECRET_KEYS || "[]") ?? [];
+  return ownConfig().flatMap(([key]) => (keys.includes(`${pulumi.getProject()}:${key}`) ? [key] : []));
+}
 
 /** The stack's settings. Throws one error that lists every bad one, and warns of doubtful ones. */
 export function readSettings(): Settings {
-  const prefix = `${pulumi.getProject()}:`;
-  const own = Object.entries(pulumi.runtime.allConfig()).filter(([key]) => key.startsWith(prefix));
-  const unprefixed = (key: string): string => key.slice(prefix.length);
-  // The engine's list of encrypted keys; the SDK has no public way to ask.
-  const secretKeys: string[] = JSON.parse(process.env.PULUMI_CONFIG_SECRET_KEYS || "[]") ?? [];
-  const raw = Object.fromEntries(own.map(([key, value]) => [unprefixed(key), value]));
-  const hidden = secretKeys.map(unprefixed);
+  const raw = Object.fromEntries(ownConfig());
+  const hidden = secretSettings();
   const settings = parseSettings(raw, hidden);
   for (const warning of warningsFor(settings, decodeAll(raw), hidden))
     void pulumi.log.warn(warning);
@@ -33,8 +40,10 @@ export function parseSettings(raw: Record<string, string>, secretKeys: string[] 
   const good = Object.entries(given).filter(([key]) => !bad.includes(key));
   const parsed = schema.parse(Object.fromEntries(good));
   const { installCertManager = !parsed.existingCluster } = parsed;
-  const settings = { ...parsed, installCertManager };
-  for (const { path, allowed } of conflictsIn(settings, pulumi.getStack(), bad))
+  // Somebody's cluster gets no class unasked.
+  const wantsClasses = !parsed.existingCluster || "storageClasses" in given || !!parsed.diskResourceGroup;
+  const settings = { ...parsed, installCertManager, storageClasses: wantsClasses ? parsed.storageClasses : [] };
+  for (const { path, allowed } of conflictsIn(settings, bad))
     problems.add(path, allowed);
   problems.throwIfAny();
   return settings;

@@ -3,7 +3,8 @@ import type { z } from "zod";
 import { isPlain } from "../pulumi/inputs";
 import { runError } from "../pulumi/run-error";
 import { SECRET_KEYS } from "./schema";
-import { itemsOf } from "./values";
+import { itemsOf } from "./values/basic";
+import { CLUSTER_KEYS, NODE_CLASS_KEYS, NODE_POOL_KEYS } from "./values/overrides";
 
 /** Words for what is wrong with some settings. `hidden` names further keys that hold secrets. */
 export class Problems {
@@ -24,7 +25,7 @@ export class Problems {
     } else if (issue.code === "unrecognized_keys") {
       for (const key of issue.keys) {
         // A misspelt key may hold a secret, so its value is not shown.
-        const advice = adviceOn(key, issue.message.split(", "));
+        const advice = adviceOn(key, issue.message.split(", "), issue.path);
         this.lines.push(`${keyOf([...issue.path, key])} is not a setting. ${advice}`);
       }
     } else {
@@ -55,7 +56,25 @@ const SYNONYMS = new Map([["region", "location"]]);
 /** A longer list of keys would bury the other problems. */
 const MOST_KEYS_LISTED = 20;
 
-function adviceOn(typed: string, known: string[]): string {
+const OVERRIDES = new Map([
+  ["a pool's nodeClassOverrides", NODE_CLASS_KEYS],
+  ["a pool's nodePoolOverrides", NODE_POOL_KEYS],
+  ["clusterOverrides", CLUSTER_KEYS],
+]);
+
+/** Where a key of Karpenter's or of Azure's goes, if it stands where pools or the cluster are set. */
+function homeOf(key: string, path: PropertyKey[]): string | undefined {
+  const isNearby = path.length === 0 || path.some((part) => /^(nodePools|pools|NapCluster|clusterOverrides)$/.test(String(part)));
+  const [home] = [...OVERRIDES].find(([, keys]) => keys.includes(key)) ?? [];
+  return isNearby ? home : undefined;
+}
+
+function adviceOn(typed: string, known: string[], path: PropertyKey[]): string {
+  const home = homeOf(typed, path);
+  return home ? `It belongs under ${home}.` : nearestTo(typed, known);
+}
+
+function nearestTo(typed: string, known: string[]): string {
   const word = typed.toLowerCase().replace(/[-_]/g, "");
   const slips = (key: string): number => distance(word, key.toLowerCase());
   const misspelt = known.filter((key) => slips(key) <= Math.max(1, Math.min(3, word.length / 3)));

@@ -7,6 +7,7 @@ import { storedResources } from "../pulumi/stored-state";
 import { wantsCertManager, type Settings } from "../settings";
 import { ZoneFixPolicy } from "../zone-fix/policy";
 import { ZoneFixWebhook } from "../zone-fix/webhook";
+import type { StackComponents } from "./extension";
 import { fromProjectRoot } from "./paths";
 
 export interface Target {
@@ -16,7 +17,7 @@ export interface Target {
 }
 
 /** cert-manager and the fix, which both kinds of stack share. */
-export function installAddOns(settings: Settings, target: Target): void {
+export function installAddOns(settings: Settings, target: Target): Pick<StackComponents, "certManager" | "zoneFix"> {
   const { certManagerChart, certManagerChartVersion: version } = settings;
   const chart = certManagerChart.startsWith(".")
     ? fromProjectRoot(certManagerChart)
@@ -27,18 +28,19 @@ export function installAddOns(settings: Settings, target: Target): void {
 
   void keepLeftNamespaces(settings, target);
 
-  if (settings.zoneFix === "policy") new ZoneFixPolicy("zone-fix", {}, target.inCluster);
-  if (settings.zoneFix !== "webhook") return;
+  if (settings.zoneFix === "none") return { certManager };
+  if (settings.zoneFix === "policy") return { certManager, zoneFix: new ZoneFixPolicy("zone-fix", {}, target.inCluster) };
 
   const { baseImage, baseImageRevision, dryRun, imagePullSecret } = settings;
   const image =
     settings.webhookImage ??
     new WebhookImage("webhook", { ...target.pushTo, baseImage, baseImageRevision }).reference;
-  new ZoneFixWebhook(
+  const zoneFix = new ZoneFixWebhook(
     "zone-fix",
     { image, dryRun, imagePullSecret, systemPoolOnly: target.systemPoolOnly },
     { ...target.inCluster, dependsOn: certManager },
   );
+  return { certManager, zoneFix };
 }
 
 /** For an upgrade and the removal of a component in one run. */

@@ -2,12 +2,18 @@ import { Provider } from "@pulumi/kubernetes";
 import * as pulumi from "@pulumi/pulumi";
 import { messageOf } from "../../core";
 import { connect, type ClusterClient } from "../kubernetes/client";
+import { declared } from "../kubernetes/declared";
+import { ZrsStorageClasses } from "../kubernetes/storage-classes";
+import { knownValue } from "../pulumi/inputs";
 import { hasEngine } from "../pulumi/engine";
 import { runError } from "../pulumi/run-error";
 import type { Settings } from "../settings";
 import { UPSERT } from "../kubernetes/upsert";
 import { installAddOns } from "./add-ons";
 import { identify, PROVIDER_NAME, type ProviderTarget } from "./cluster-identity";
+import { adviseOnDiskRole } from "./disk-role-advice";
+import type { Deployment } from "./extension";
+import { hasRoomForSnapshotClass } from "./snapshot-class";
 import { fromProjectRoot } from "./paths";
 import { findObstacles } from "./obstacles";
 import { forProvider, isText } from "./provider-kubeconfig";
@@ -15,12 +21,12 @@ import { withoutTakeover } from "./takeover";
 
 type Existing = NonNullable<Settings["existingCluster"]>;
 
-/** Installs only the fix, on a cluster that somebody else made. */
+/** Installs the fix, and any classes that are asked for, on a cluster that somebody else made. */
 export function deployOnExisting(
   settings: Settings,
   { context, kubeconfig }: Existing,
   checked: Promise<void>,
-): void {
+): Deployment {
   const file = fromProjectRoot(kubeconfig);
   // The provider expands ~ itself, which keeps one user's home folder out of the state.
   const wanted = { kubeconfig: kubeconfig.startsWith("~/") ? kubeconfig : file, context };
@@ -39,14 +45,22 @@ export function deployOnExisting(
   });
 
   const { registry = "", registryUsername: username, registryPassword: password } = settings;
-  installAddOns(settings, {
-    inCluster: { providers: [provider], ...withoutTakeover(open) },
+  const inCluster = { provider, ...withoutTakeover(open) };
+  const addOns = installAddOns(settings, {
+    inCluster,
     systemPoolOnly: false,
     pushTo: {
       registry: provider.urn.apply(() => registry),
       login: username && password ? { username, password } : undefined,
     },
   });
+  const { storageClasses: classes, diskResourceGroup } = settings;
+  const snapshotClass = !!diskResourceGroup && knownValue(provider.urn).then(() => hasRoomForSnapshotClass(open));
+  const storageClasses =
+    classes.length > 0 || diskResourceGroup
+      ? new ZrsStorageClasses("storage", { classes, diskResourceGroup, snapshotClass }, inCluster)
+      : undefined;
+  return { components: { ...addOns, storageClasses, inCluster: declared(inCluster) }, outputs: {} };
 }
 
 async function preflight(
@@ -63,6 +77,7 @@ async function preflight(
   const client = await open().catch(unreadable);
   const obstacles = await findObstacles(client, settings).catch(unreadable);
   if (obstacles.length > 0) throw runError(obstacles.join("\n"));
+  if (settings.diskResourceGroup) await adviseOnDiskRole(client, settings.diskResourceGroup);
   return identify(client, {
     ...wanted,
     kubeconfig: forProvider(wanted.kubeconfig, wanted.context),

@@ -1,54 +1,37 @@
 import * as pulumi from "@pulumi/pulumi";
-import { ContainerRegistry } from "../azure/container-registry";
+import { isObject } from "../../core";
 import { NapCluster } from "../azure/cluster/nap-cluster";
+import { ContainerRegistry } from "../azure/container-registry";
 import { connect, type ClusterClient } from "../kubernetes/client";
+import { declared } from "../kubernetes/declared";
 import { Headroom } from "../kubernetes/headroom";
 import { NodePools } from "../kubernetes/node-pools";
 import { ZrsStorageClasses } from "../kubernetes/storage-classes";
 import { after, knownValue } from "../pulumi/inputs";
-import {
-  defaultClusterName,
-  defaultResourceGroupName,
-  stackTags,
-  withDefaultTags,
-} from "../settings";
-import type { Settings } from "../settings";
+import { keysOf, NAP_CLUSTER_FIELDS, pick, secretSettings, stackTags, withDefaultTags, withNames, type Settings } from "../settings";
 import { installAddOns } from "./add-ons";
 import { checkDeparture } from "./cluster-identity";
-import { withoutTakeover } from "./takeover";
+import type { Deployment } from "./extension";
+import { hasRoomForSnapshotClass } from "./snapshot-class";
+import { withoutTakeover, type Connect } from "./takeover";
 
-export interface Outputs {
-  resourceGroupName: pulumi.Input<string>;
-  nodeResourceGroup: pulumi.Output<string>;
-  clusterName: pulumi.Output<string>;
-  getCredentialsCommand: string;
-  acrId: pulumi.Output<string>;
-  acrLoginServer: pulumi.Output<string>;
-  egressAddress?: pulumi.Output<string>;
-  oidcIssuerUrl: pulumi.Output<string>;
-  kubeconfig: pulumi.Output<string>;
-}
-
-/** Creates the cluster, its registry, its capacity and the fix. */
-export function deployOwnCluster(settings: Settings, checked: Promise<void>): Outputs {
-  const { location, zones, encryptionAtHost, diskResourceGroup } = settings;
-  const stack = pulumi.getStack();
-  const resourceGroupName = settings.resourceGroupName ?? defaultResourceGroupName(stack);
-  const clusterName = settings.clusterName ?? defaultClusterName(stack);
-  const tags = withDefaultTags(stackTags(stack), settings.tags);
-
+/** Creates the cluster, its registry, its capacity and the fix. Nothing starts before `checked`. */
+export function deployOwnCluster(given: Settings, checked: Promise<void>): Deployment {
+  const settings = withNames(given);
+  const { location, zones, encryptionAtHost, resourceGroupName, clusterName } = settings;
+  const tags = withDefaultTags(stackTags(pulumi.getStack()), settings.tags);
+  const isSecret = secretSettings().includes("clusterOverrides");
   const aks = new NapCluster(
     "aks",
     {
-      ...settings,
+      ...pick(settings, keysOf(NAP_CLUSTER_FIELDS)),
       tags,
-      resourceGroupName,
-      clusterName,
+      clusterOverrides: isSecret ? asSecrets(settings.clusterOverrides) : settings.clusterOverrides,
       upsertExistingObjects: true,
     },
     { dependsOn: after(checked.then(checkDeparture)) },
   );
-  const { loginServer, registryId } = new ContainerRegistry("acr", {
+  const registry = new ContainerRegistry("acr", {
     place: aks.place,
     kubeletObjectId: aks.kubeletObjectId,
     acrId: settings.acrId,
@@ -59,36 +42,52 @@ export function deployOwnCluster(settings: Settings, checked: Promise<void>): Ou
     replaceCluster: settings.replaceCluster,
   });
 
-  const inCluster = { ...aks.inCluster, ...withoutTakeover(connectorTo(aks)) };
-  const { nodePools: pools, storageClasses: classes } = settings;
-  new NodePools("pool", { location, zones, pools, encryptionAtHost, tags }, inCluster);
-  new ZrsStorageClasses("storage", { classes, diskResourceGroup, clusterName }, inCluster);
-  if (settings.headroom) new Headroom("headroom", settings.headroom, inCluster);
-  installAddOns(settings, {
-    inCluster,
-    systemPoolOnly: true,
-    pushTo: { registry: loginServer, login: "entra" },
-  });
+  const open = connectorTo(aks);
+  const inCluster = { ...aks.inCluster, ...withoutTakeover(open) };
+  const pools = { location, zones, pools: settings.nodePools, encryptionAtHost, tags };
+  const classes = {
+    ...pick(settings, ["diskResourceGroup", "diskEncryptionSetId", "clusterName"]),
+    classes: settings.storageClasses,
+    tags: settings.tagDisks ? tags : undefined,
+    // The provider starts once the admin role has taken effect.
+    snapshotClass: knownValue(aks.provider.urn).then(() => hasRoomForSnapshotClass(open)),
+  };
+  const components = {
+    aks,
+    registry,
+    inCluster: declared(inCluster),
+    nodePools: new NodePools("pool", pools, inCluster),
+    storageClasses: new ZrsStorageClasses("storage", classes, inCluster),
+    headroom: settings.headroom && new Headroom("headroom", settings.headroom, inCluster),
+    ...installAddOns(settings, { inCluster, systemPoolOnly: true, pushTo: { registry: registry.loginServer, login: "entra" } }),
+  };
 
   // A group's name may hold parentheses, which a shell would read.
   const group = /[()]/.test(resourceGroupName) ? `"${resourceGroupName}"` : resourceGroupName;
-  return {
+  const outputs = {
     resourceGroupName: aks.place.resourceGroupName,
     nodeResourceGroup: aks.nodeResourceGroup,
     clusterName: aks.cluster.name,
     getCredentialsCommand: `az aks get-credentials --resource-group ${group} --name ${clusterName}`,
-    acrId: registryId,
-    acrLoginServer: loginServer,
+    acrId: registry.registryId,
+    acrLoginServer: registry.loginServer,
     // Pulumi warns of an output that is undefined.
     ...(aks.egressAddress && { egressAddress: aks.egressAddress }),
     oidcIssuerUrl: aks.oidcIssuerUrl,
     kubeconfig: aks.kubeconfig,
   };
+  return { components, outputs };
+}
+
+/** Pulumi hands a setting over decrypted, and does not say which part of it was a secret. */
+function asSecrets(map: Record<string, unknown>): Record<string, unknown> {
+  const hide = (value: unknown): unknown =>
+    isObject(value) && !Array.isArray(value) ? asSecrets(value) : value === null ? null : pulumi.secret(value);
+  return Object.fromEntries(Object.entries(map).map(([key, value]) => [key, hide(value)]));
 }
 
 /** Connects at the first call, so that all checks share one login. */
-function connectorTo({ kubeconfig }: NapCluster): () => Promise<ClusterClient | undefined> {
+function connectorTo({ kubeconfig }: NapCluster): Connect {
   let client: Promise<ClusterClient | undefined> | undefined;
-  return () =>
-    (client ??= knownValue(kubeconfig).then((text) => (text ? connect({ text }) : undefined)));
+  return () => (client ??= knownValue(kubeconfig).then((text) => (text ? connect({ text }) : undefined)));
 }

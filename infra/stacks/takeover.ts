@@ -9,10 +9,10 @@ import { OWNER_LABEL, ownerLabelValue } from "../names";
 import { storedResources } from "../pulumi/stored-state";
 
 /** Undefined while a preview does not know the cluster. */
-type Connect = () => Promise<ClusterClient | undefined>;
+export type Connect = () => Promise<ClusterClient | undefined>;
 
 const RELEASE = "kubernetes:helm.sh/v3:Release";
-const release = z.object({ name: z.string(), namespace: z.string() });
+const release = z.object({ name: z.string().default(""), namespace: z.string().default("default") });
 
 /** Options for the components of a stack. */
 export function withoutTakeover(connect: Connect): pulumi.ComponentResourceOptions {
@@ -35,21 +35,23 @@ export function withoutTakeover(connect: Connect): pulumi.ComponentResourceOptio
     beforeUpdate: checking((client, inputs) => stuckRelease(client, inputs, "upgrade")),
   });
   const addChecks: pulumi.ResourceTransformation = ({ type, props, opts }) =>
-    type.startsWith("kubernetes:")
+    // A patch is meant for an object that exists.
+    type.startsWith("kubernetes:") && !type.endsWith("Patch")
       ? { props, opts: pulumi.mergeOptions(opts, type === RELEASE ? ofRelease : ofObject) }
       : undefined;
   return { transformations: [addChecks] };
 }
 
 /** By its label, or by its UID in the state, which still holds after `pulumi stack rename`. */
-async function isOwn({ metadata }: KubeObject): Promise<boolean> {
+export async function isOwn({ metadata }: KubeObject): Promise<boolean> {
   if (metadata.labels[OWNER_LABEL] === ownerLabelValue()) return true;
   const stored = await storedResources();
   return stored.some(({ id }) => id === metadata.uid);
 }
 
 async function foreignObject(client: ClusterClient, inputs: unknown): Promise<string | undefined> {
-  const wanted = manifest.parse(inputs);
+  const { data: wanted } = manifest.safeParse(inputs);
+  if (!wanted) return undefined;
   const found = await client.find(pathOfObject(wanted) ?? "");
   if (!found || (await isOwn(found))) return undefined;
   // Some stack of this program has left it, and none deletes it. What goes into it is checked too.

@@ -3,7 +3,7 @@ import { existsSync, globSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { parse } from "yaml";
 import { createProgram } from "../../cli/program";
-import { headroom, nodePool, poolKeys, storageClass } from "../../infra/settings/capacity";
+import { headroom, nodePool, poolKeys, storageClass } from "../../infra/settings/values/pool";
 import { schema } from "../../infra/settings/schema";
 import { ROOT } from "../support/processes";
 

@@ -3,7 +3,7 @@ import * as k8s from "@pulumi/kubernetes";
 import * as pulumi from "@pulumi/pulumi";
 import { shellWord } from "../../../core/shell-word";
 import { runError } from "../../pulumi/run-error";
-import { lift, onlyAfter } from "../../pulumi/inputs";
+import { knownValue, lift, onlyAfter } from "../../pulumi/inputs";
 import { admin, parseArgument } from "../../settings";
 import { UPSERT } from "../../kubernetes/upsert";
 import { currentCaller } from "../caller";
@@ -45,7 +45,7 @@ export function createAccess(
       kubeconfig: text,
       timeoutSeconds: spec.accessTimeoutSeconds,
       isPrivate: spec.privateCluster,
-      needsSnapshots: !!spec.diskResourceGroup,
+      needsSnapshots: !!(await knownValue(args.live))?.storageProfile?.snapshotController?.enabled,
       identity: () => currentCaller(parent).then(({ type, objectId }) => `${type} ${objectId}`),
       report: (progress) => void pulumi.log.info(progress, parent),
     });

@@ -9,6 +9,18 @@ export interface ClusterAdmin {
   type: "Group" | "User" | "ServicePrincipal";
 }
 
+/** A role for a team or a person. Each can also fetch a kubeconfig. */
+export interface ClusterAccess {
+  /** The object ID in Entra ID. */
+  objectId: string;
+  /** What that object is. */
+  type: "Group" | "User" | "ServicePrincipal";
+  /** Azure's role of that name for Kubernetes objects. */
+  role: "reader" | "writer" | "admin";
+  /** Default: the whole cluster. */
+  namespaces?: string[];
+}
+
 /** A weekly window for Azure's upgrades. */
 export interface MaintenanceWindowArgs {
   /** The day on which it opens. */
@@ -17,6 +29,8 @@ export interface MaintenanceWindowArgs {
   start?: string;
   /** From 4 to 24. Default: 4. */
   hours?: number;
+  /** Spans of dates without maintenance, as in `2027-12-24`. Default: none. */
+  notAllowed?: { start: string; end: string }[];
 }
 
 /** Each option is read as the stack setting of the same name is. A fixed one cannot change later. */
@@ -33,8 +47,8 @@ export interface NapClusterArgs {
   tags?: Input<Record<string, Input<string>>>;
   /** A minor version, which takes Azure's patches. Default: `1.36`. */
   kubernetesVersion?: Input<string>;
-  /** Standard has an uptime agreement. Default: Free. */
-  tier?: "Free" | "Standard";
+  /** Standard has an uptime agreement, and Premium long-term support too. Default: Free. */
+  tier?: "Free" | "Standard" | "Premium";
   /** The region's zones, or `[]` if it has none. Fixed. Default: 1, 2 and 3. */
   zones?: string[];
   /** Fixed. Default: `Standard_D4ds_v5`. */
@@ -49,6 +63,8 @@ export interface NapClusterArgs {
   encryptionAtHost?: boolean;
   /** Default: whoever runs Pulumi. */
   admins?: Input<Input<ClusterAdmin>[]>;
+  /** Roles for everybody else. Default: none. */
+  access?: ClusterAccess[];
   /** How long to wait for the admin role to take effect. Default: 600. */
   accessTimeoutSeconds?: number;
   /** Addresses and ranges that may reach the API server. Excludes `privateCluster`. Default: any. */
@@ -81,6 +97,8 @@ export interface NapClusterArgs {
   logWorkspaceId?: Input<string>;
   /** An existing group that the control plane may put disks in. Pass it to `ZrsStorageClasses` too. Default: none. */
   diskResourceGroup?: Input<string>;
+  /** An existing set that the control plane may encrypt disks with. Pass it to `ZrsStorageClasses` too. Default: none. */
+  diskEncryptionSetId?: Input<string>;
   /** Default: none. */
   addons?: ("imageCleaner" | "keyVaultSecrets" | "azurePolicy")[];
   /** Make Pulumi refuse to delete what holds data or identity. Default: false. */
@@ -89,6 +107,8 @@ export interface NapClusterArgs {
   replaceCluster?: string;
   /** Let `provider` take over Kubernetes objects that exist, whoever made them. Default: false. */
   upsertExistingObjects?: boolean;
+  /** Merged into the ManagedCluster's inputs: maps key by key, lists whole. Default: none. */
+  clusterOverrides?: Record<string, unknown>;
   /** Has the last word on the ManagedCluster's inputs. Edits that would replace it are still refused. */
   customize?: (args: ManagedClusterArgs) => ManagedClusterArgs;
 }

@@ -11,7 +11,7 @@ const SCHEDULES = {
 export function scheduleMaintenance(
   name: string,
   cluster: { resourceGroupName: pulumi.Input<string>; resourceName: pulumi.Input<string> },
-  { day, start, hours }: MaintenanceWindow,
+  { day, start, hours, notAllowed }: MaintenanceWindow,
   opts: pulumi.CustomResourceOptions,
 ): void {
   const maintenanceWindow = {
@@ -19,6 +19,7 @@ export function scheduleMaintenance(
     startTime: start,
     durationHours: hours,
     utcOffset: "+00:00",
+    notAllowedDates: notAllowed.length > 0 ? notAllowed : undefined,
   };
   for (const [suffix, configName] of Object.entries(SCHEDULES)) {
     new MaintenanceConfiguration(

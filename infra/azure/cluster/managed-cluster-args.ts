@@ -1,6 +1,7 @@
 import * as aks from "@pulumi/azure-native/containerservice";
 import type { containerservice as inputs } from "@pulumi/azure-native/types/input";
 import * as pulumi from "@pulumi/pulumi";
+import { withOverrides } from "../../pulumi/merge";
 import { lift } from "../../pulumi/inputs";
 import { fitName } from "../../names";
 import { dnsAddressOf, nodeResourceGroupOf } from "../../settings";
@@ -13,19 +14,21 @@ export interface NodeNetwork {
   egressAddress?: pulumi.Input<string>;
 }
 
-export interface Surroundings {
+export interface ClusterContext {
   resourceGroupName: pulumi.Input<string>;
   network?: NodeNetwork;
   workspaceId?: pulumi.Input<string>;
+  /** Whether the cluster has ever had the Premium tier. */
+  wasPremium?: Promise<boolean>;
 }
 
 export function managedClusterArgs(
   spec: ClusterSpec,
-  around: Surroundings,
+  context: ClusterContext,
 ): aks.ManagedClusterArgs {
-  const { network } = around;
-  return {
-    resourceGroupName: around.resourceGroupName,
+  const { network } = context;
+  const args: aks.ManagedClusterArgs = {
+    resourceGroupName: context.resourceGroupName,
     resourceName: spec.clusterName,
     location: spec.location,
     tags: spec.tags,
@@ -67,8 +70,17 @@ export function managedClusterArgs(
       upgradeChannel: spec.upgradeChannel,
       nodeOSUpgradeChannel: aks.NodeOSUpgradeChannel[spec.nodeOsUpgradeChannel],
     },
-    addonProfiles: addonProfiles(spec, around.workspaceId),
+    addonProfiles: addonProfiles(spec, context.workspaceId),
+    ...supportPlan(spec, context),
   };
+  return withOverrides(args, spec.clusterOverrides);
+}
+
+/** Azure takes the Premium tier and long-term support only together, on the way back too. */
+function supportPlan({ tier }: ClusterSpec, { wasPremium }: ClusterContext): Pick<aks.ManagedClusterArgs, "supportPlan"> {
+  const { AKSLongTermSupport, KubernetesOfficial } = aks.KubernetesSupportPlan;
+  if (tier === "Premium") return { supportPlan: AKSLongTermSupport };
+  return wasPremium ? { supportPlan: wasPremium.then((was) => (was ? KubernetesOfficial : undefined)) } : {};
 }
 
 function nodeResourceGroup({ resourceGroupName, clusterName }: ClusterSpec): pulumi.Input<string> {

@@ -14,10 +14,12 @@ import { needsNetwork, Network } from "../network/network";
 import { nameIn, type Place } from "../place";
 import { createAccess } from "./access";
 import type { NapClusterArgs } from "./args";
-import { grantDiskGroups } from "./disk-group";
+import { grantDiskRoles } from "./disk-roles";
 import { provideWorkspace, sendLogs } from "./logs";
 import { scheduleMaintenance } from "./maintenance";
 import { managedClusterArgs } from "./managed-cluster-args";
+import { warnOfNewNodes } from "./node-restarts";
+import { grantTeams } from "./team-roles";
 import { resolveSpec, specOf, type ClusterSpec } from "./spec";
 
 /** What the steps of the constructor share. */
@@ -39,7 +41,7 @@ export class NapCluster extends pulumi.ComponentResource {
   readonly kubeconfig: pulumi.Output<string>;
   /** Starts once the admin role has taken effect. */
   readonly provider: k8s.Provider;
-  /** Options for what lives in the cluster. A destroy leaves those to go with the cluster. */
+  /** Options for any resource or component that lives in the cluster. A destroy leaves those to go with the cluster. */
   readonly inCluster: pulumi.ComponentResourceOptions;
   /** The nodes' identity, which pulls images. */
   readonly kubeletObjectId: pulumi.Output<string>;
@@ -83,12 +85,13 @@ export class NapCluster extends pulumi.ComponentResource {
     this.oidcIssuerUrl = assigned(({ oidcIssuerProfile }) => oidcIssuerProfile?.issuerURL);
     this.nodeResourceGroup = pulumi.output(live.nodeResourceGroup).apply(String);
 
-    const diskRoles = grantDiskGroups(
+    const diskRoles = grantDiskRoles(
       name,
       {
         groupName:
           spec.diskResourceGroup &&
           resourceGroupName.apply(() => pulumi.output(spec.diskResourceGroup ?? "")),
+        encryptionSetId: spec.diskEncryptionSetId && resourceGroupName.apply(() => pulumi.output(spec.diskEncryptionSetId ?? "")),
         principalId: () => assigned(controlPlanePrincipal),
         prior,
       },
@@ -102,13 +105,17 @@ export class NapCluster extends pulumi.ComponentResource {
     );
     this.kubeconfig = access.kubeconfig;
     this.provider = access.provider;
-    this.inCluster = { providers: [this.provider], deletedWith: cluster };
+    this.inCluster = { provider: this.provider, deletedWith: cluster };
+    // Earlier releases had this. A resource that is no component refuses it, if it can list it.
+    Object.defineProperty(this.inCluster, "providers", { value: [this.provider] });
+    grantTeams(name, { access: spec.access, clusterId: cluster.id }, this);
 
     if (spec.maintenanceWindow) scheduleMaintenance(name, key, spec.maintenanceWindow, child);
     this.registerOutputs({
       oidcIssuerUrl: this.oidcIssuerUrl,
       clusterUid: live.resourceUID,
       declaration,
+      wasPremium: spec.tier === "Premium" || wasPremium(prior),
       made: pulumi.all([build.made, diskRoleIds]).apply((lists) => lists.flat()),
     });
   }
@@ -133,10 +140,11 @@ export class NapCluster extends pulumi.ComponentResource {
     const ours = managedClusterArgs(spec, {
       ...place,
       network,
-      workspaceId: workspace?.workspaceId,
+      workspaceId: workspace?.workspaceId, wasPremium: wasPremium(prior),
     });
     const wanted = spec.customize?.(ours) ?? ours;
     const declaration = declarationOf(wanted);
+    const warned = guard?.cleared.then(({ facts }) => warnOfNewNodes(wanted, facts.cluster, this));
     const { args, opts } = guard?.cluster(wanted, declaration) ?? { args: wanted, opts: {} };
     const cluster = new aks.ManagedCluster(name, args, {
       ...opts,
@@ -144,6 +152,7 @@ export class NapCluster extends pulumi.ComponentResource {
       protect: spec.protect,
       dependsOn: after(
         opts.dependsOn,
+        warned,
         network?.grants.map(({ urn }) => urn),
       ),
     });
@@ -156,6 +165,8 @@ export class NapCluster extends pulumi.ComponentResource {
     return { cluster, declaration };
   }
 }
+
+const wasPremium = async (prior: Build["prior"]): Promise<boolean> => !!(await prior).record.wasPremium;
 
 function controlPlanePrincipal({ identity }: aks.GetManagedClusterResult): string | undefined {
   const [userAssigned] = Object.values(identity?.userAssignedIdentities ?? {});

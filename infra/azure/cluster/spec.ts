@@ -1,31 +1,20 @@
 import type { Input } from "@pulumi/pulumi";
 import { z } from "zod";
 import { isPlain, settle } from "../../pulumi/inputs";
-import { checkCluster, parseArgument, refuseOutputs, schema, type Settings } from "../../settings";
+import * as settings from "../../settings";
+import { keysOf, NAP_CLUSTER_FIELDS, parseArgument, type Settings } from "../../settings";
 import { parseInput } from "../../settings/arguments";
 import type { NapClusterArgs } from "./args";
 
+type Fields = typeof NAP_CLUSTER_FIELDS;
 /** The arguments that may be Outputs. */
-const LATE_KEYS = [
-  "resourceGroupName",
-  "clusterName",
-  "location",
-  "tags",
-  "kubernetesVersion",
-  "systemNodePoolVmSize",
-  "apiAllowList",
-  "subnetCidr",
-  "subnetId",
-  "podCidr",
-  "serviceCidr",
-  "identityId",
-  "privateDnsZoneId",
-  "logWorkspaceId",
-  "diskResourceGroup",
-] as const;
-type LateKey = (typeof LATE_KEYS)[number];
+type LateKey = { [Key in keyof Fields]: Fields[Key] extends { mayBeOutput: true } ? Key : never }[keyof Fields];
 
-type Parsed = z.output<typeof schema> & { resourceGroupName: string; clusterName: string };
+const KEYS = keysOf(NAP_CLUSTER_FIELDS);
+const isLate = (key: keyof Fields): key is LateKey => "mayBeOutput" in NAP_CLUSTER_FIELDS[key];
+const LATE_KEYS = KEYS.filter(isLate);
+
+type Parsed = Pick<Settings, keyof Fields> & { resourceGroupName: string; clusterName: string };
 
 /** The arguments, parsed and with every default filled in. */
 export type ClusterSpec = Omit<Parsed, LateKey | "admins"> & {
@@ -36,23 +25,28 @@ export type ClusterSpec = Omit<Parsed, LateKey | "admins"> & {
 export type KnownSpec = Omit<Parsed, LateKey | "admins"> & Partial<Pick<Settings, LateKey>>;
 
 /** With `customize` and any size of subnet, a component's caller has more freedom than a stack. */
-const argumentSchema = schema.extend({ subnetCidr: z.cidrv4("an IPv4 range").optional() });
+const argumentSchema = settings.object({
+  ...settings.shapeOf(NAP_CLUSTER_FIELDS),
+  subnetCidr: z.cidrv4("an IPv4 range").optional(),
+});
+
+/** Programs written for earlier releases pass a whole stack's settings. */
+const isOfOtherComponent = (key: string): boolean => key in settings.FIELDS && !(key in NAP_CLUSTER_FIELDS);
 
 export function specOf(args: NapClusterArgs): ClusterSpec {
-  const { customize, upsertExistingObjects, admins, ...options } = args;
-  const entries = Object.entries(options);
-  const plain = Object.fromEntries(entries.filter(([, value]) => isPlain(value)));
-  const mustBePlain = entries.filter(
-    ([key]) => key in schema.shape && !LATE_KEYS.some((late) => late === key),
-  );
-  refuseOutputs({ ...Object.fromEntries(mustBePlain), upsertExistingObjects });
+  const { customize, upsertExistingObjects, admins, clusterOverrides = {}, ...options } = args;
+  const entries = Object.entries(options).filter(([key]) => !isOfOtherComponent(key));
+  const early = Object.fromEntries(entries.filter(([key, value]) => isPlain(value) || !LATE_KEYS.some((late) => late === key)));
+  settings.refuseOutputs({ ...early, upsertExistingObjects });
   const late = LATE_KEYS.filter((key) => !isPlain(args[key])).map((key) => [
     key,
     parseInput<unknown>(key, argumentSchema.shape[key], args[key]),
   ]);
   const parsed = parseArgument("NapCluster", argumentSchema, {
-    ...plain,
+    ...early,
     admins: isPlain(admins) ? admins : undefined,
+    // Only the keys are checked, and what is under them may hold Outputs.
+    clusterOverrides: Object.fromEntries(Object.keys(clusterOverrides).map((key) => [key, {}])),
   });
   return {
     ...parsed,
@@ -60,6 +54,7 @@ export function specOf(args: NapClusterArgs): ClusterSpec {
     clusterName: parsed.clusterName ?? args.clusterName,
     ...Object.fromEntries(late),
     admins: parsed.admins ?? admins,
+    clusterOverrides,
     customize,
     upsertExistingObjects,
   };
@@ -72,14 +67,9 @@ export async function resolveSpec(spec: ClusterSpec): Promise<KnownSpec> {
   const unknown = LATE_KEYS.filter((_, index) => !settled[index]);
   const known: KnownSpec = { ...spec, ...Object.fromEntries(values), admins: undefined };
 
-  const defaults = { ...schema.parse({}), resourceGroupName: "", clusterName: "" };
+  const defaults = settings.withNames(settings.parseSettings({}), "");
   const given = Object.entries(known).filter(([, value]) => value !== undefined);
   const overridable = spec.customize ? (["podCidr", "serviceCidr"] as const) : [];
-  checkCluster("NapCluster", { ...defaults, ...Object.fromEntries(given) }, [
-    ...unknown,
-    ...overridable,
-    // A component's `zones` says only where its gateway is.
-    "systemNodePoolZones",
-  ]);
+  settings.checkCluster("NapCluster", { ...defaults, ...Object.fromEntries(given) }, [...unknown, ...overridable]);
   return known;
 }

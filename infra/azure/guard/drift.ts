@@ -24,7 +24,7 @@ function isPatchOf(declared: string, actual: string): boolean {
 }
 
 /** Whether Azure's value has all that is declared. */
-function satisfies(declared: unknown, actual: unknown, key: string): boolean {
+export function satisfies(declared: unknown, actual: unknown, key: string): boolean {
   if (declared === undefined) return true;
   if (key.endsWith("Version")) return isPatchOf(String(declared), String(actual));
   if (!isObject(declared)) return isSameValue(declared, actual);

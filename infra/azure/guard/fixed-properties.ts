@@ -7,22 +7,24 @@ import type {
 import * as pulumi from "@pulumi/pulumi";
 import { field } from "../../../core";
 import { settle } from "../../pulumi/inputs";
-import { partsOfId } from "../../settings";
+import { NAP_CLUSTER_FIELDS, partsOfId } from "../../settings";
+import type { Setting } from "../../settings/setting";
 
 export type LiveCluster = GetManagedClusterResult;
 
 export const NODES_SUBNET = "the nodes' subnet";
 
-/** Each path among the inputs, and what users call it. */
+const SYSTEM_POOL = "agentPoolProfiles.0.";
+
+/** Each path among the inputs that one setting decides, with that setting. */
+const OF_SETTINGS = Object.entries<Setting>(NAP_CLUSTER_FIELDS).flatMap(([key, { fixed }]): [string, string][] =>
+  typeof fixed === "string" ? [[fixed, key]] : [],
+);
+
+/** Each path, and what users call it. */
 const OF_CLUSTER = {
-  location: "location",
-  resourceGroupName: "resourceGroupName",
-  resourceName: "clusterName",
   "networkProfile.outboundType": "the outbound type (outboundType or subnetCidr decides it)",
-  "networkProfile.podCidr": "podCidr",
-  "networkProfile.serviceCidr": "serviceCidr",
-  "apiServerAccessProfile.enablePrivateCluster": "privateCluster",
-  "apiServerAccessProfile.privateDNSZone": "privateDnsZoneId",
+  ...Object.fromEntries(OF_SETTINGS.filter(([path]) => !path.startsWith(SYSTEM_POOL))),
 };
 const WITHOUT_SETTING = [
   "dnsPrefix",
@@ -41,11 +43,12 @@ const WITHOUT_SETTING = [
   "networkProfile.dnsServiceIP",
   "networkProfile.ipFamilies",
 ];
+/** The same within the system pool. */
 const OF_POOL = {
-  vmSize: "systemNodePoolVmSize",
+  ...Object.fromEntries(
+    OF_SETTINGS.flatMap(([path, key]) => (path.startsWith(SYSTEM_POOL) ? [[path.slice(SYSTEM_POOL.length), key] as const] : [])),
+  ),
   availabilityZones: "the system pool's zones",
-  osDiskType: "systemNodePoolOsDisk",
-  enableEncryptionAtHost: "encryptionAtHost",
   maxPods: "the system pool's maxPods",
   osDiskSizeGB: "the system pool's osDiskSizeGB",
 };
@@ -86,7 +89,7 @@ export interface Wanted {
 const POOL_PATHS = ["name", "vnetSubnetID", ...Object.keys(OF_POOL)].map(inSystemPool);
 
 function inSystemPool(key: string): string {
-  return `agentPoolProfiles.0.${key}`;
+  return SYSTEM_POOL + key;
 }
 
 export async function wantedBy(inputs: ManagedClusterArgs): Promise<Wanted> {

@@ -1,5 +1,6 @@
 // A resource that leaves the program is deleted. So pointing a stack at an existing resource
 // deletes the one that it made, even if the two are the same.
+import { NAMING_EXISTING } from "../../settings";
 import { groupIdOf, isWithin } from "../ids";
 import type { Refusal, Ruling } from "./decision";
 import type { Facts } from "./facts";
@@ -57,18 +58,10 @@ export function doomedGroups({ spec, group, cluster, subscriptionId }: Facts): s
   );
 }
 
-const NAMING_EXISTING = [
-  "subnetId",
-  "identityId",
-  "privateDnsZoneId",
-  "logWorkspaceId",
-  "acrId",
-] as const;
-
 /** `groupGoes`: the user has permitted the loss of all that is in the group. */
 export function ruleOnHandovers(facts: Facts, groupGoes: boolean): HandoverRuling[] {
   const { spec, prior, cluster } = facts;
-  const misplaced = NAMING_EXISTING.map((setting) => ({
+  const misplaced = NAMING_EXISTING.filter((setting) => setting !== "acrId").map((setting) => ({
     refusal: ifWithin(doomedGroups(facts), { setting, id: spec[setting] }),
   }));
   const handovers = [

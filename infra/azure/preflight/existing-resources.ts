@@ -7,9 +7,10 @@ import { runError } from "../../pulumi/run-error";
 import { isSameName, partsOfId, stackTags } from "../../settings";
 import { resourceManager } from "../caller";
 import type { Facts } from "../guard/facts";
+import { isSameValue } from "../guard/fixed-properties";
 import { doomedGroups, ifWithin } from "../guard/handover";
 import { groupIdOf } from "../ids";
-import { existing, find } from "../look-up";
+import { existing, find, tryToFind } from "../look-up";
 import { checkSubnet } from "./existing-subnet";
 
 /** `isNew`: this run may create a cluster. */
@@ -25,6 +26,7 @@ export async function checkExistingResources(
     if (!isSameName(group.name, shared)) await warnIfOfAStack(group, parent);
   }
   if (shared) await checkGroup("resourceGroupName", shared, facts, parent);
+  if (spec.diskEncryptionSetId) await checkEncryptionSet(spec.diskEncryptionSetId, spec.location, parent);
   // A running cluster is not held up by what the network's owners have changed since.
   if (isNew) await checkNamed(facts, parent);
 }
@@ -51,6 +53,15 @@ async function checkGroup(
   const refusal = ifWithin(doomedGroups(facts), { setting, id }, remedy);
   if (refusal) throw runError(`${refusal.cause} ${refusal.remedy}`);
   return group;
+}
+
+/** The driver would find either fault only at the first claim. */
+async function checkEncryptionSet(id: string, location: string | undefined, parent: Resource): Promise<void> {
+  const { found, noAnswer } = await tryToFind<{ location: string }>("encryptionSet", id, parent);
+  if (noAnswer) return;
+  if (!found) throw runError(`diskEncryptionSetId names ${id}, which does not exist. Check it with az resource show --ids.`);
+  if (!location || isSameValue(found.location, location)) return;
+  throw runError(`diskEncryptionSetId names a set in ${found.location}, and a disk can use only one in its own region. Name one in ${location}.`);
 }
 
 /** Another stack's state cannot be read, so this goes by what such a stack leaves in Azure. */

@@ -1,7 +1,8 @@
 // The CRD takes a pool whose requirements no node can meet, and such a pool just never gets one.
-import { ZONE_KEYS } from "../../core";
+import { ZONE_KEYS } from "../../../core";
+import { canonicalKey, countOf, intersect, REGIONAL, requirementOf } from "../../../core/requirements";
 import { admits, familiesNamedBy, LABELS, SIZE_LABELS, type Requirement } from "./requirements";
-import { distinct } from "./values";
+import { distinct } from "./basic";
 import { traitsOf } from "./vm-sizes";
 
 interface Pool {
@@ -32,33 +33,35 @@ const among = (key: string, values: string[], source: string): Demand => ({
 const listed = (setting: string, values: string[]): string =>
   `the pool's ${setting} (${values.join(", ")})`;
 
-export function contradictionsIn(pool: Pool): Contradiction[] {
-  const { skuFamilies, architectures, capacityTypes, labels } = pool;
-  return contradictionsWith(pool.requirements, [
+function demandsOf({ skuFamilies, architectures, capacityTypes, labels }: Pool): Demand[] {
+  return [
     among(LABELS.os, ["linux"], "Linux, which every pool runs"),
-    among(
-      LABELS.premium,
-      ["true"],
-      "Premium storage, which every pool's sizes must support so that any disk can attach",
-    ),
+    among(LABELS.premium, ["true"], "Premium storage, which every pool's sizes must support so that any disk can attach"),
     among(LABELS.family, skuFamilies, listed("skuFamilies", skuFamilies)),
     among(LABELS.architecture, architectures, listed("architectures", architectures)),
     among(LABELS.capacityType, capacityTypes, listed("capacityTypes", capacityTypes)),
     ...Object.entries(labels).map(([key, value]) => among(key, [value], `the pool's label ${key}`)),
-  ]);
+  ];
 }
 
+function zoneDemands(location: string, zones: string[]): Demand[] {
+  const names = zones.length > 0 ? zones.map((zone) => `${location}-${zone}`) : [REGIONAL];
+  return [...ZONE_KEYS].map((key) => among(key, names, listed("zones", names)));
+}
+
+export const contradictionsIn = (pool: Pool): Contradiction[] => contradictionsWith(pool.requirements, demandsOf(pool));
+
 /** Apart from the rest, because a pool does not know its region. */
-export function zoneContradictions(
-  requirements: Requirement[],
-  location: string,
-  zones: string[],
-): Contradiction[] {
-  // NAP labels a node without a zone "0".
-  const names = zones.length > 0 ? zones.map((zone) => `${location}-${zone}`) : ["0"];
-  const demands = [...ZONE_KEYS].map((key) => among(key, names, listed("zones", names)));
+export function zoneContradictions(requirements: Requirement[], location: string, zones: string[]): Contradiction[] {
   const known = contradictionsWith(requirements, []).map(({ index }) => index);
-  return contradictionsWith(requirements, demands).filter(({ index }) => !known.includes(index));
+  return contradictionsWith(requirements, zoneDemands(location, zones)).filter(({ index }) => !known.includes(index));
+}
+
+/** Those that show only when a key counts as the label that it is an alias of. Earlier releases took them. */
+export function aliasContradictions(pool: Pool, location: string, zones: string[]): Contradiction[] {
+  const canonical = <Each extends Requirement>(each: Each): Each => ({ ...each, key: canonicalKey(each.key) });
+  const demands = [...demandsOf(pool), ...zoneDemands(location, zones)];
+  return contradictionsWith(pool.requirements.map(canonical), demands.map(canonical));
 }
 
 function contradictionsWith(requirements: Requirement[], ofPool: Demand[]): Contradiction[] {
@@ -83,15 +86,9 @@ function mustAgreeWith(opposed: Demand[]): string {
 function opposedByKey(requirement: Requirement, demands: Demand[]): Demand[] | undefined {
   const onKey = demands.filter(({ key }) => key === requirement.key);
   const all = [requirement, ...onKey];
-  const named = all.flatMap(({ values = [] }) => values);
-  // If any value meets them all, one of these does: none, a new one, or one at or beside a bound.
-  const beside = named.flatMap((value) => [Number(value) - 1, Number(value) + 1].map(String));
-  const met = distinct([undefined, "(another)", ...named, ...beside]).filter((value) =>
-    all.every((each) => admits(each, value)),
-  );
-  const isFinite = all.some(({ operator }) => operator === "In");
-  const needed = isFinite ? Math.max(...all.map(({ minValues = 1 }) => minValues)) : 1;
-  return met.length < needed ? onKey : undefined;
+  const met = all.map(requirementOf).reduce(intersect);
+  const needed = met.isComplement ? 1 : Math.max(...all.map(({ minValues = 1 }) => minValues));
+  return countOf(met) < needed && !met.admitsAbsence ? onKey : undefined;
 }
 
 /** The demands that rule out the sizes or families that a requirement names, if none is left. */

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { tidied } from "./values";
+import { tidied } from "./basic";
 
 /** The length of a range's prefix: 32 for one address. */
 export const prefixOf = (range: string): number => Number(range.split("/")[1] ?? 32);

@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { BINARY_UNITS, DECIMAL_UNITS, parseQuantity, QUANTITY } from "../../core/quantity";
-import { matching, scalar, spelledAs, tidied } from "./values";
+import { BINARY_UNITS, DECIMAL_UNITS, parseQuantity, QUANTITY } from "../../../core/quantity";
+import { matching, scalar, spelledAs, tidied } from "./basic";
 
 const UNITS = [...DECIMAL_UNITS, ...BINARY_UNITS];
 

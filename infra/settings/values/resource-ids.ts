@@ -1,6 +1,6 @@
 import type { z } from "zod";
-import { isSameName } from "./azure-values";
-import { matching } from "./values";
+import { isSameName } from "./azure";
+import { matching } from "./basic";
 
 const GUID = "[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}";
 
@@ -41,6 +41,9 @@ export const workspaceId = resourceId(
   "a Log Analytics workspace",
   "Microsoft.OperationalInsights/workspaces/NAME",
 );
+
+export const diskEncryptionSetId = resourceId("a disk encryption set", "Microsoft.Compute/diskEncryptionSets/NAME");
+export const diskAccessId = resourceId("a disk access", "Microsoft.Compute/diskAccesses/NAME");
 
 export interface ResourceIdParts {
   subscriptionId: string;

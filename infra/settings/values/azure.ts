@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { MAX_TAGS } from "./limits";
+import { MAX_TAGS } from "../limits";
 import {
   distinct,
   integer,
@@ -12,7 +12,7 @@ import {
   scalar,
   tidied,
   verbatim,
-} from "./values";
+} from "./basic";
 
 export const location = matching(
   /^[a-z][a-z0-9]+$/,
@@ -32,6 +32,9 @@ export const resourceGroupName = matching(
 /** Azure's names and IDs ignore case. */
 export const isSameName = (a?: string, b?: string): boolean =>
   a !== undefined && a.toLowerCase() === b?.toLowerCase();
+
+/** The settings that name a resource which the stack only looks up. */
+export const NAMING_EXISTING = ["subnetId", "identityId", "privateDnsZoneId", "logWorkspaceId", "diskEncryptionSetId", "acrId"] as const;
 
 export const clusterName = matching(
   /^[A-Za-z0-9]([-\w]{0,61}[A-Za-z0-9])?$/,
@@ -71,10 +74,16 @@ export const kubernetesVersion = matching(
   (version) => version.replace(/^v/i, ""),
 );
 
+/** Pulumi hands an unquoted date over with a time of midnight. */
+const date = tidied((text) => text.replace(/ 00:00:00 \+0000 UTC$/, ""), z.iso.date("a date such as 2027-12-24"));
+
+const dateSpan = object({ start: date, end: date }).refine(({ start, end }) => start <= end, "a span whose end is not before its start");
+
 export const maintenanceWindow = object({
   day: oneOf(["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"]),
   start: matching(/^([01]\d|2[0-3]):[0-5]\d$/, 'a quoted UTC time such as "02:00"', (time) =>
     time.replace(/^\d:/, "0$&"),
   ).default("02:00"),
   hours: integer(4, 24).default(4),
+  notAllowed: listOf(dateSpan).default([]),
 });

@@ -1,7 +1,7 @@
 // A size's name tells much: Standard_E8-4ds_v5 is of the family E, has 4 of its 8 vCPUs enabled,
 // has the features d (a local disk) and s (Premium storage), and is of version 5.
-import { MIN_SYSTEM_VCPUS } from "./limits";
-import { matching } from "./values";
+import { MIN_SYSTEM_VCPUS } from "../limits";
+import { matching } from "./basic";
 
 const NAME = /^(?:Standard_)?([A-Z]+)(\d+)(?:-(\d+))?([a-z]*)(_\w+)?$/i;
 

@@ -1,7 +1,7 @@
 import { z } from "zod";
-import { LABEL_VALUE } from "../../core";
-import { IMAGE_REFERENCE, REPOSITORY_PREFIX } from "./limits";
-import { lowerCase, matching, scalar, verbatim } from "./values";
+import { LABEL_VALUE } from "../../../core";
+import { IMAGE_REFERENCE, REPOSITORY_PREFIX } from "../limits";
+import { lowerCase, matching, scalar, verbatim } from "./basic";
 
 export const objectName = matching(
   /^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$/,

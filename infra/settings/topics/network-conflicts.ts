@@ -1,11 +1,11 @@
-import { when, type Conflict, type Key } from "./conflict";
-import { POD_CIDR } from "./defaults";
-import { AKS_NETWORK, RESERVED_RANGES, SOVEREIGN_REGION } from "./limits";
-import { nodesIn, overlaps } from "./ranges";
-import { partsOfId } from "./resource-ids";
-import type { Settings } from "./schema";
+import { when, type Conflict, type Key } from "../conflict";
+import { POD_CIDR } from "../defaults";
+import { AKS_NETWORK, RESERVED_RANGES, SOVEREIGN_REGION } from "../limits";
+import { nodesIn, overlaps } from "../values/ranges";
+import { partsOfId } from "../values/resource-ids";
+import type { Settings } from "../schema";
 
-export type NetworkSettings = Pick<
+type NetworkSettings = Pick<
   Settings,
   | "location"
   | "systemNodePoolCount"

@@ -1,9 +1,10 @@
 // A pool's further Karpenter requirements, by the rules of the NodePool CRD.
 import type { z } from "zod";
-import { PREMIUM_LABEL } from "../../core/labels";
-import { labelValue, poolLabelKey } from "./kubernetes-values";
-import { MAX_REQUIREMENTS } from "./limits";
-import { distinct, integer, listOf, lowerCase, object, oneOf } from "./values";
+import { PREMIUM_LABEL } from "../../../core/labels";
+import * as core from "../../../core/requirements";
+import { labelValue, poolLabelKey } from "./kubernetes";
+import { MAX_REQUIREMENTS } from "../limits";
+import { distinct, integer, listOf, lowerCase, object, oneOf } from "./basic";
 import { tidyVmSize } from "./vm-sizes";
 
 export const LABELS = {
@@ -73,20 +74,8 @@ const requirement = fields
 export const requirements = listOf(requirement, { most: MAX_REQUIREMENTS });
 
 /** Whether a node whose label has `value`, or that lacks the label, meets the requirement. */
-export function admits({ operator, values = [] }: Requirement, value: string | undefined): boolean {
-  if (value === undefined) return operator === "NotIn" || operator === "DoesNotExist";
-  const [number, bound] = [/^\d+$/.test(value) ? Number(value) : NaN, Number(values[0])];
-  return {
-    In: values.includes(value),
-    NotIn: !values.includes(value),
-    Exists: true,
-    DoesNotExist: false,
-    Gt: number > bound,
-    Lt: number < bound,
-    Gte: number >= bound,
-    Lte: number <= bound,
-  }[operator];
-}
+export const admits = (requirement: Requirement, value: string | undefined): boolean =>
+  core.admits(core.requirementOf(requirement), value);
 
 /** Only the N family has GPUs. */
 export function needsGpu(requirement: Requirement): boolean {
