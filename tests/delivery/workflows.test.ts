@@ -78,8 +78,11 @@ describe("the GitHub workflows", () => {
 
     await post("dev", "success", "1 to create");
     await post("dev-2", "success", "2 to create");
-    await post("dev", "failure", `${"x".repeat(99_999)}\n\`\`\`\nerror: refused`);
-    assert.match(comments[1].body, /failed[^]*\n````\n[^]*error: refused\n````$/);
+    await post("dev", "failure", `\`\`\`\n${"x".repeat(99_999)}\nerror: refused`);
+    assert.match(
+      comments[1].body,
+      /failed[^]*error: refused\n```\n\n<details>.*\n\n````\n```\nx+\n.*\n````\n/,
+    );
     assert.ok(comments[1].body.length < 65_536);
     await post("dev", "skipped");
     assert.deepEqual(
