@@ -1,7 +1,12 @@
 // The package's entry point. Importing it creates nothing.
 import "./node-version";
 
-export type { ClusterAccess, ClusterAdmin, MaintenanceWindowArgs, NapClusterArgs } from "./azure/cluster/args";
+export type {
+  ClusterAccess,
+  ClusterAdmin,
+  MaintenanceWindowArgs,
+  NapClusterArgs,
+} from "./azure/cluster/args";
 export { ContainerRegistry, type ContainerRegistryArgs } from "./azure/container-registry";
 export { NapCluster } from "./azure/cluster/nap-cluster";
 export type { Place } from "./azure/place";

@@ -12,7 +12,7 @@ import { withFailureAdvice } from "./failures";
 import { ruleOnHandover } from "./guard/handover";
 import { checkRegistryMove } from "./guard/registry-move";
 import { existing, readBack, required } from "./look-up";
-import type { Place } from "./place";
+import { tiedOnlyToGroup, type Place } from "./place";
 import { grant } from "./roles";
 import { TYPES } from "./types";
 
@@ -70,7 +70,7 @@ export class ContainerRegistry extends pulumi.ComponentResource {
     );
     this.registryId = id;
     this.loginServer = after(grants.map(({ urn }) => urn)).apply(() => loginServer);
-    this.registerOutputs({ loginServer: this.loginServer, made: args.acrId ? [] : [id] });
+    this.registerOutputs({ name, loginServer: this.loginServer, made: args.acrId ? [] : [id] });
   }
 
   private lookUp(
@@ -110,12 +110,15 @@ export class ContainerRegistry extends pulumi.ComponentResource {
       anonymousPullEnabled: false,
       zoneRedundancy: isZoneRedundant ? acr.ZoneRedundancy.Enabled : undefined,
     });
-    const registry = new acr.Registry(name, inputs, {
+    const registry = new acr.Registry(name, tiedOnlyToGroup(inputs, place.resourceGroupName), {
       parent: this,
       protect: args.protect,
       // Azure takes zoneRedundancy only at creation, and replacing the registry deletes its images.
       ignoreChanges: ["zoneRedundancy"],
-      dependsOn: after(stored.then((before) => checkRegistryMove(before, inputs, this))),
+      dependsOn: after(
+        stored.then((before) => checkRegistryMove(before, inputs, this)),
+        inputs,
+      ),
     });
     const live = readBack(
       pulumi.output({ resourceGroupName: place.resourceGroupName, registryName: registry.name }),

@@ -1,5 +1,5 @@
-import type { Input } from "@pulumi/pulumi";
-import { lift } from "../pulumi/inputs";
+import { output, type Input } from "@pulumi/pulumi";
+import { lift, withoutPropertyDependencies } from "../pulumi/inputs";
 import { fitName } from "../names";
 
 /** The inputs that every resource in the stack's group shares. */
@@ -10,6 +10,21 @@ export interface Place {
   location: Input<string>;
   /** Default: none. */
   tags?: Input<Record<string, Input<string>>>;
+}
+
+/**
+ * Inputs for what holds data. It goes before its group if that is replaced, which is guarded, and not
+ * for any other resource that an input came from.
+ */
+export function tiedOnlyToGroup<Args extends { resourceGroupName: Input<string> }>(
+  args: Args,
+  groupName: Input<string>,
+): Args {
+  const loose = withoutPropertyDependencies(args);
+  return {
+    ...loose,
+    resourceGroupName: output(groupName).apply(() => output(loose.resourceGroupName)),
+  };
 }
 
 /** A resource's name in the group. In one that stacks may share, it starts with the cluster's. */

@@ -7,7 +7,8 @@ type Metadata = meta.v1.ObjectMeta;
 
 const mark: pulumi.ResourceTransformation = ({ type, props, opts }) => {
   // A patch is of somebody else's object.
-  if (!props.metadata || !type.startsWith("kubernetes:") || type.endsWith("Patch")) return undefined;
+  if (!props.metadata || !type.startsWith("kubernetes:") || type.endsWith("Patch"))
+    return undefined;
   const metadata = lift<Metadata, Metadata>(props.metadata, (given) => ({
     ...given,
     labels: { ...given.labels, [OWNER_LABEL]: ownerLabelValue() },

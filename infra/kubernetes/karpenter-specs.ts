@@ -89,5 +89,7 @@ const CILIUM_TAINT = { key: "node.cilium.io/agent-not-ready", value: "true", eff
 
 function withCiliumTaint(spec: KarpenterSpec): KarpenterSpec {
   const others = spec.template?.spec?.startupTaints?.filter(({ key }) => key !== CILIUM_TAINT.key);
-  return withOverrides(spec, { template: { spec: { startupTaints: [CILIUM_TAINT, ...(others ?? [])] } } });
+  return withOverrides(spec, {
+    template: { spec: { startupTaints: [CILIUM_TAINT, ...(others ?? [])] } },
+  });
 }

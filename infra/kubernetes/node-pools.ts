@@ -73,36 +73,60 @@ export class NodePools extends pulumi.ComponentResource {
         nodePool: customize(nodePoolSpec(pool, { location, zones }), "NodePool", pool.name),
       };
       const sources = nodeSourcesOf(specs.nodePool, specs.nodeClass);
-      return { name: pool.name, ids: this.create(`${name}-${pool.name}`, pool.name, specs), sources };
+      return {
+        name: pool.name,
+        ids: this.create(`${name}-${pool.name}`, pool.name, specs),
+        sources,
+      };
     });
     this.registerOutputs(
       prior.then(async (state) => ({
+        name,
         made: made.flatMap(({ ids }) => ids),
         nodeSources: await this.warnOfNewNodes(state, made),
       })),
     );
   }
 
-  private create(name: string, objectName: string, specs: { nodeClass: object; nodePool: object }): pulumi.Output<string>[] {
+  private create(
+    name: string,
+    objectName: string,
+    specs: { nodeClass: object; nodePool: object },
+  ): pulumi.Output<string>[] {
     const metadata = { name: objectName };
-    const nodeClass = new CustomResource(name, { ...NODE_CLASS, metadata, spec: specs.nodeClass }, { parent: this });
-    const nodePool = new CustomResource(name, { ...NODE_POOL, metadata, spec: specs.nodePool }, { parent: this, dependsOn: nodeClass });
+    const nodeClass = new CustomResource(
+      name,
+      { ...NODE_CLASS, metadata, spec: specs.nodeClass },
+      { parent: this },
+    );
+    const nodePool = new CustomResource(
+      name,
+      { ...NODE_POOL, metadata, spec: specs.nodePool },
+      { parent: this, dependsOn: nodeClass },
+    );
     return [nodeClass.metadata.uid, nodePool.metadata.uid];
   }
 
   /** Resolves to each pool's digests, for the next run to compare with. */
   private async warnOfNewNodes(prior: PriorState, pools: Made[]): Promise<Record<string, unknown>> {
-    const [storedPools, storedClasses] = [storedSpecs(prior, NODE_POOL), storedSpecs(prior, NODE_CLASS)];
+    const [storedPools, storedClasses] = [
+      storedSpecs(prior, NODE_POOL),
+      storedSpecs(prior, NODE_CLASS),
+    ];
     const warnings = [...storedPools.keys()]
       .filter((name) => !pools.some((pool) => pool.name === name))
-      .map((name): string | undefined => `Removing the pool ${name} drains all of its nodes at once, whatever its budgets. To move its pods gradually, empty it first (docs/production.md).`);
+      .map(
+        (name): string | undefined =>
+          `Removing the pool ${name} drains all of its nodes at once, whatever its budgets. To move its pods gradually, empty it first (docs/production.md).`,
+      );
     const digests = new Map<string, unknown>();
     for (const { name, sources } of pools) {
       const recorded = field(prior.record.nodeSources, name);
       const wanted = await knownValue<NodeSources>(pulumi.output(sources));
       digests.set(name, wanted ? digestsOf(wanted) : recorded);
       const stored = nodeSourcesOf(storedPools.get(name), storedClasses.get(name));
-      if (wanted && storedPools.has(name)) warnings.push(warningOfDrift(name, wanted, { stored, recorded }));
+      if (wanted && storedPools.has(name))
+        warnings.push(warningOfDrift(name, wanted, { stored, recorded }));
     }
     for (const warning of warnings) if (warning) await pulumi.log.warn(warning, this);
     return Object.fromEntries(digests);
@@ -110,8 +134,14 @@ export class NodePools extends pulumi.ComponentResource {
 }
 
 /** The stored `spec` of each object of a kind, by its name in the cluster. */
-function storedSpecs(prior: PriorState, { apiVersion, kind }: typeof NODE_POOL): Map<string, unknown> {
+function storedSpecs(
+  prior: PriorState,
+  { apiVersion, kind }: typeof NODE_POOL,
+): Map<string, unknown> {
   const nameOf = ({ outputs }: StoredResource): string => String(field(outputs.metadata, "name"));
-  const stored = prior.children(`kubernetes:${apiVersion}:${kind}`, (component, object) => `${component}-${nameOf(object)}`);
+  const stored = prior.children(
+    `kubernetes:${apiVersion}:${kind}`,
+    (component, object) => `${component}-${nameOf(object)}`,
+  );
   return new Map(stored.map((object) => [nameOf(object), object.outputs.spec]));
 }

@@ -51,7 +51,10 @@ export class ZrsStorageClasses extends pulumi.ComponentResource {
     super(componentType("ZrsStorageClasses"), name, {}, declared(opts));
     const { diskResourceGroup, diskEncryptionSetId, snapshotClass = !!diskResourceGroup } = args;
     const classes = settings.parseArgument("classes", settings.storageClasses, args.classes);
-    const own = { setsTags: !!(diskResourceGroup ?? args.tags), setsEncryption: !!diskEncryptionSetId };
+    const own = {
+      setsTags: !!(diskResourceGroup ?? args.tags),
+      setsEncryption: !!diskEncryptionSetId,
+    };
     settings.checkClasses("classes", classes, own);
     this.tags = lift(parseInput("tags", settings.tags.default({}), args.tags), (given) => {
       const { pairs, warnings } = tagsForDriver(given);
@@ -72,7 +75,9 @@ export class ZrsStorageClasses extends pulumi.ComponentResource {
       ...(isTunable(sku) && { cachingMode: "None" }),
       ...(fsType && { "csi.storage.k8s.io/fstype": fsType }),
       ...spec.parameters,
-      ...(setId && { diskEncryptionSetID: parseInput("diskEncryptionSetId", settings.diskEncryptionSetId, setId) }),
+      ...(setId && {
+        diskEncryptionSetID: parseInput("diskEncryptionSetId", settings.diskEncryptionSetId, setId),
+      }),
       ...this.placement([`${CLASS_TAG}=${name}`]),
     };
     new StorageClass(
@@ -107,8 +112,12 @@ export class ZrsStorageClasses extends pulumi.ComponentResource {
     if (!group && !further) return {};
     const cluster = parseInput("clusterName", settings.clusterName.optional(), clusterName);
     const tags = lift(cluster, (name) =>
-      lift(this.tags, (own) => [...ofClass, ...(name ? [`${CLUSTER_TAG}=${name}`] : []), ...own].join()),
+      lift(this.tags, (own) =>
+        [...ofClass, ...(name ? [`${CLUSTER_TAG}=${name}`] : []), ...own].join(),
+      ),
     );
-    return group ? { resourceGroup: parseInput("diskResourceGroup", settings.resourceGroupName, group), tags } : { tags };
+    return group
+      ? { resourceGroup: parseInput("diskResourceGroup", settings.resourceGroupName, group), tags }
+      : { tags };
   }
 }

@@ -30,9 +30,19 @@ export function textOf(resource: StoredResource | undefined, key: string): strin
 /** The whole name that a component called `component` gives to such a child. */
 type Naming = (component: string, child: StoredResource) => string;
 
+/** Releases before 0.2.0 recorded no name, but a NapCluster's issuer is that of one cluster alone. */
+function nameByIssuer(
+  { oidcIssuerUrl }: Record<string, unknown>,
+  all: StoredResource[],
+): string | undefined {
+  const isSame = ({ outputs }: StoredResource): boolean =>
+    field(outputs.oidcIssuerProfile, "issuerURL") === oidcIssuerUrl;
+  return oidcIssuerUrl ? all.find(isSame)?.name : undefined;
+}
+
 /**
- * A component lists the IDs of what it has made in its output `made`. A run that fails halfway does
- * not write that list, and releases before 0.2.0 wrote none. So a resource is the component's too
+ * A component's outputs are its `name`, and in `made` the IDs of what it has made. A run that fails halfway does
+ * not write them, and releases before 0.2.0 wrote none. So a resource is the component's too
  * if it has the very URN that the component would give it.
  */
 export class PriorState {
@@ -40,6 +50,8 @@ export class PriorState {
   readonly record: Record<string, unknown>;
   private readonly made: unknown[];
   private readonly stored: StoredResource;
+  /** Its stored name, and an earlier one. Under an alias it is stored anew before its children are. */
+  private readonly names: string[];
 
   /** `component` has today's URN, and the outputs that the engine has kept for it. */
   constructor(
@@ -51,6 +63,10 @@ export class PriorState {
     const underAlias = all.find((other) => hasOutputs && isDeepStrictEqual(other.outputs, outputs));
     this.stored = all.find((other) => other.urn === urn) ?? underAlias ?? component;
     this.record = outputs;
+    this.names = [
+      this.stored.name,
+      textOf(component, "name") ?? nameByIssuer(outputs, all),
+    ].flatMap((name) => name ?? []);
     this.made = Array.isArray(outputs.made) ? outputs.made : [];
   }
 
@@ -69,12 +85,12 @@ export class PriorState {
 
   /** The name that a child had before `pulumi state rename`, if it has been given another. */
   formerName(child: StoredResource | undefined): string | undefined {
-    return child && child.name !== this.stored.name ? this.stored.name : undefined;
+    return child && !this.names.includes(child.name) ? this.stored.name : undefined;
   }
 
   private hasExpectedUrn(resource: StoredResource, naming: Naming): boolean {
-    const { parentTypes, type, name } = this.stored;
+    const { parentTypes, type } = this.stored;
     const isBelow = [...parentTypes, type].every((each, at) => resource.parentTypes[at] === each);
-    return isBelow && resource.name === naming(name, resource);
+    return isBelow && this.names.some((name) => resource.name === naming(name, resource));
   }
 }

@@ -41,7 +41,11 @@ async function read(): Promise<StoredResource[]> {
 /** Call it before the component registers its outputs, and let those wait for the result. */
 export async function priorStateOf(component: pulumi.ComponentResource): Promise<PriorState> {
   const [all, urn = ""] = await Promise.all([storedResources(), knownValue(component.urn)]);
+  const stored = all.find((resource) => resource.urn === urn);
+  if (stored) return new PriorState(stored, all);
+  const unstored = storedResource(urn, {});
+  if (!all.some(({ type }) => type === unstored.type)) return new PriorState(unstored, all);
   // The engine has followed any alias, which the program could not do for one that is inherited.
-  const answer = all.length > 0 ? await askEngine("getResource", { urn }).catch(unreadable) : {};
+  const answer = await askEngine("getResource", { urn }).catch(unreadable);
   return new PriorState(storedResource(urn, z.object({ state: outputs }).parse(answer).state), all);
 }

@@ -16,7 +16,8 @@ export const withNames = (settings: Settings, stack = getStack()): Named => ({
 const takes = ({ existingCluster }: Settings, stacks: Stacks): boolean =>
   stacks === "both" || (stacks === "existing") === !!existingCluster;
 
-const topicsOf = (settings: Settings): Topic[] => TOPICS.filter(({ stacks }) => takes(settings, stacks));
+const topicsOf = (settings: Settings): Topic[] =>
+  TOPICS.filter(({ stacks }) => takes(settings, stacks));
 
 /** `bad` names the settings that were malformed, and so stand at their defaults. */
 export function conflictsIn(settings: Settings, bad: readonly PropertyKey[]): Conflict[] {
@@ -51,13 +52,19 @@ function misplaced(settings: Settings): Conflict[] {
  * `given` holds the values before they were parsed, which shows what YAML made of unquoted text.
  * `hidden` names the settings that are secrets.
  */
-export function warningsFor(settings: Settings, given: Record<string, unknown> = {}, hidden: string[] = []): string[] {
+export function warningsFor(
+  settings: Settings,
+  given: Record<string, unknown> = {},
+  hidden: string[] = [],
+): string[] {
   const warnings = [
     ...topicsOf(settings).flatMap((topic) => topic.warnings?.(withNames(settings)) ?? []),
     ...unquoted(given, []),
   ].filter((warning) => typeof warning === "string");
   return warnings.map((warning) => {
     const secret = hidden.find((key) => key === /^\w+/.exec(warning)?.[0]);
-    return secret ? `${secret} has a doubtful value. The reason is shown if it is not a secret.` : warning;
+    return secret
+      ? `${secret} has a doubtful value. The reason is shown if it is not a secret.`
+      : warning;
   });
 }

@@ -10,7 +10,11 @@ import { faultsBeside, type SetByStack } from "./values/disk-parameters";
 import type { NodePool } from "./values/pool";
 import type { StorageClass } from "./values/storage-class";
 
-function refuse(name: string, given: unknown, faults: { path: PropertyKey[]; allowed: string }[]): void {
+function refuse(
+  name: string,
+  given: unknown,
+  faults: { path: PropertyKey[]; allowed: string }[],
+): void {
   const problems = new Problems({ [name]: given });
   for (const { path, allowed } of faults) problems.add([name, ...path], allowed);
   problems.throwIfAny();
@@ -18,18 +22,33 @@ function refuse(name: string, given: unknown, faults: { path: PropertyKey[]; all
 
 /** `unknown` names the arguments that are not known yet; what depends on them is not checked. */
 export function checkCluster(name: string, cluster: Named, unknown: Key[] = []): void {
-  refuse(name, cluster, certain([...networkConflicts(cluster), ...diskGroupConflicts(cluster)], unknown));
+  refuse(
+    name,
+    cluster,
+    certain([...networkConflicts(cluster), ...diskGroupConflicts(cluster)], unknown),
+  );
 }
 
 /** Checks the zones that parsed pools require. `location` is a region's name, as in `eastus2`. */
-export function checkPools(name: string, pools: NodePool[], region: Pick<Settings, "location" | "zones">): void {
+export function checkPools(
+  name: string,
+  pools: NodePool[],
+  region: Pick<Settings, "location" | "zones">,
+): void {
   const conflicts = requiredZoneConflicts({ ...region, nodePools: pools });
-  refuse(name, pools, conflicts.map(({ path, allowed }) => ({ path: path.slice(1), allowed })));
+  refuse(
+    name,
+    pools,
+    conflicts.map(({ path, allowed }) => ({ path: path.slice(1), allowed })),
+  );
 }
 
 export function checkClasses(name: string, classes: StorageClass[], own: SetByStack): void {
   const faults = classes.flatMap(({ parameters }, index) =>
-    faultsBeside(parameters, own).map(({ name: key, allowed }) => ({ path: [index, "parameters", key], allowed })),
+    faultsBeside(parameters, own).map(({ name: key, allowed }) => ({
+      path: [index, "parameters", key],
+      allowed,
+    })),
   );
   refuse(name, classes, faults);
 }

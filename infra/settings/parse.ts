@@ -13,7 +13,9 @@ function ownConfig(): [string, string][] {
 /** The settings that are encrypted, whole or in part. The SDK has no public way to ask. */
 export function secretSettings(): string[] {
   const keys: string[] = JSON.parse(process.env.PULUMI_CONFIG_SECRET_KEYS || "[]") ?? [];
-  return ownConfig().flatMap(([key]) => (keys.includes(`${pulumi.getProject()}:${key}`) ? [key] : []));
+  return ownConfig().flatMap(([key]) =>
+    keys.includes(`${pulumi.getProject()}:${key}`) ? [key] : [],
+  );
 }
 
 /** The stack's settings. Throws one error that lists every bad one, and warns of doubtful ones. */
@@ -41,10 +43,14 @@ export function parseSettings(raw: Record<string, string>, secretKeys: string[] 
   const parsed = schema.parse(Object.fromEntries(good));
   const { installCertManager = !parsed.existingCluster } = parsed;
   // Somebody's cluster gets no class unasked.
-  const wantsClasses = !parsed.existingCluster || "storageClasses" in given || !!parsed.diskResourceGroup;
-  const settings = { ...parsed, installCertManager, storageClasses: wantsClasses ? parsed.storageClasses : [] };
-  for (const { path, allowed } of conflictsIn(settings, bad))
-    problems.add(path, allowed);
+  const wantsClasses =
+    !parsed.existingCluster || "storageClasses" in given || !!parsed.diskResourceGroup;
+  const settings = {
+    ...parsed,
+    installCertManager,
+    storageClasses: wantsClasses ? parsed.storageClasses : [],
+  };
+  for (const { path, allowed } of conflictsIn(settings, bad)) problems.add(path, allowed);
   problems.throwIfAny();
   return settings;
 }

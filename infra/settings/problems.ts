@@ -57,14 +57,17 @@ const SYNONYMS = new Map([["region", "location"]]);
 const MOST_KEYS_LISTED = 20;
 
 const OVERRIDES = new Map([
-  ["a pool's nodeClassOverrides", NODE_CLASS_KEYS],
+  // Whoever writes `gpu` on a pool wants such nodes, not the node class's choice of their driver.
+  ["a pool's nodeClassOverrides", NODE_CLASS_KEYS.filter((key) => key !== "gpu")],
   ["a pool's nodePoolOverrides", NODE_POOL_KEYS],
   ["clusterOverrides", CLUSTER_KEYS],
 ]);
 
 /** Where a key of Karpenter's or of Azure's goes, if it stands where pools or the cluster are set. */
 function homeOf(key: string, path: PropertyKey[]): string | undefined {
-  const isNearby = path.length === 0 || path.some((part) => /^(nodePools|pools|NapCluster|clusterOverrides)$/.test(String(part)));
+  const isNearby =
+    path.length === 0 ||
+    path.some((part) => /^(nodePools|pools|NapCluster|clusterOverrides)$/.test(String(part)));
   const [home] = [...OVERRIDES].find(([, keys]) => keys.includes(key)) ?? [];
   return isNearby ? home : undefined;
 }

@@ -17,7 +17,20 @@ import { upgradeFields, upgrades } from "./topics/upgrades";
 import type { admin, maintenanceWindow } from "./values/azure";
 import { object } from "./values/basic";
 
-export const TOPICS: Topic[] = [cluster, systemPool, upgrades, people, network, logs, registry, nodes, disks, fix, existingCluster, stack];
+export const TOPICS: Topic[] = [
+  cluster,
+  systemPool,
+  upgrades,
+  people,
+  network,
+  logs,
+  registry,
+  nodes,
+  disks,
+  fix,
+  existingCluster,
+  stack,
+];
 
 /** The settings that are options of NapCluster. */
 export const NAP_CLUSTER_FIELDS = {
@@ -50,7 +63,10 @@ export type Settings = z.output<typeof schema> & {
 export type Admin = z.output<typeof admin>;
 export type MaintenanceWindow = z.output<typeof maintenanceWindow>;
 
-export function keysOf<F extends Fields>(fields: F, has?: (setting: Setting) => unknown): (keyof F & string)[];
+export function keysOf<F extends Fields>(
+  fields: F,
+  has?: (setting: Setting) => unknown,
+): (keyof F & string)[];
 export function keysOf(fields: Fields, has = (_: Setting): unknown => true): string[] {
   return Object.entries(fields).flatMap(([key, setting]) => (has(setting) ? [key] : []));
 }

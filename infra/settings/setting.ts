@@ -49,7 +49,10 @@ export function withoutEffect(fields: Fields, settings: object, reason: string):
 }
 
 /** The entries of `object` under `keys`. */
-export function pick<T extends object, Key extends keyof T>(object: T, keys: readonly Key[]): Pick<T, Key>;
+export function pick<T extends object, Key extends keyof T>(
+  object: T,
+  keys: readonly Key[],
+): Pick<T, Key>;
 export function pick(object: object, keys: readonly string[]): object {
   return Object.fromEntries(Object.entries(object).filter(([key]) => keys.includes(key)));
 }

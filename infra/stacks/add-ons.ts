@@ -17,7 +17,10 @@ export interface Target {
 }
 
 /** cert-manager and the fix, which both kinds of stack share. */
-export function installAddOns(settings: Settings, target: Target): Pick<StackComponents, "certManager" | "zoneFix"> {
+export function installAddOns(
+  settings: Settings,
+  target: Target,
+): Pick<StackComponents, "certManager" | "zoneFix"> {
   const { certManagerChart, certManagerChartVersion: version } = settings;
   const chart = certManagerChart.startsWith(".")
     ? fromProjectRoot(certManagerChart)
@@ -29,7 +32,8 @@ export function installAddOns(settings: Settings, target: Target): Pick<StackCom
   void keepLeftNamespaces(settings, target);
 
   if (settings.zoneFix === "none") return { certManager };
-  if (settings.zoneFix === "policy") return { certManager, zoneFix: new ZoneFixPolicy("zone-fix", {}, target.inCluster) };
+  if (settings.zoneFix === "policy")
+    return { certManager, zoneFix: new ZoneFixPolicy("zone-fix", {}, target.inCluster) };
 
   const { baseImage, baseImageRevision, dryRun, imagePullSecret } = settings;
   const image =

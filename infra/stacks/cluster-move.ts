@@ -21,7 +21,7 @@ export type Move =
   { action: "stay" | "move" } | { action: "refuse"; cause: string; offersToForget?: true };
 
 export function decideMove(facts: MoveFacts): Move {
-  const { wanted, stored, isPreview, unkeptNamespaces, context } = facts;
+  const { wanted, stored, isPreview } = facts;
   if (wanted?.is === "home" && (stored ?? wanted).is === "home") return { action: "stay" };
   if (wanted?.is === "unknown") {
     // An identity that only previews may not read enough. The update then does.
@@ -29,6 +29,10 @@ export function decideMove(facts: MoveFacts): Move {
     const cause = `Cannot tell whether existingCluster names the cluster that this stack was deployed on: ${wanted.reason}. Run pulumi up as an identity that may get the namespace kube-system.`;
     return { action: "refuse", cause };
   }
+  return decideDeparture(facts);
+}
+
+function decideDeparture({ stored, unkeptNamespaces, context }: MoveFacts): Move {
   if (stored?.is !== "home")
     return { action: "refuse", cause: lostCluster(context, stored), offersToForget: true };
   if (unkeptNamespaces.length === 0) return { action: "move" };

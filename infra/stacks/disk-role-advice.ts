@@ -11,7 +11,10 @@ import { isSameName, partsOfId } from "../settings";
 const PRINCIPAL = "identity.principalId || values(identity.userAssignedIdentities)[0].principalId";
 
 /** A node's provider ID names the node resource group, and Azure knows which cluster that belongs to. */
-export function roleCommand(group: string, providerId = "azure:///subscriptions/SUBSCRIPTION/resourceGroups/NODE-RESOURCE-GROUP"): string {
+export function roleCommand(
+  group: string,
+  providerId = "azure:///subscriptions/SUBSCRIPTION/resourceGroups/NODE-RESOURCE-GROUP",
+): string {
   const { subscriptionId, resourceGroupName } = partsOfId(providerId.replace("azure://", ""));
   const cluster = `az group show --subscription ${shellWord(subscriptionId)} --name ${shellWord(resourceGroupName)} --query managedBy -o tsv`;
   const identity = `az resource show --ids "$(${cluster})" --query ${shellWord(PRINCIPAL)} -o tsv`;
@@ -23,12 +26,23 @@ export function roleCommand(group: string, providerId = "azure:///subscriptions/
 
 /** Until the stack has a class in that group. */
 export async function adviseOnDiskRole(client: ClusterClient, group: string): Promise<void> {
-  const inUse = (await storedResources()).some(({ outputs }) => field(outputs.parameters, "resourceGroup") === group);
+  const inUse = (await storedResources()).some(
+    ({ outputs }) => field(outputs.parameters, "resourceGroup") === group,
+  );
   if (inUse) return;
   const nodes = await client.list("/api/v1/nodes").catch(() => []);
-  const providerId = nodes.map(({ spec }) => String(field(spec, "providerID"))).find((id) => id.startsWith("azure:///"));
-  if (providerId && isSameName(group, partsOfId(providerId.replace("azure://", "")).resourceGroupName)) {
-    throw runError(`diskResourceGroup names ${group}, the node resource group, which AKS deletes with the cluster. Name a group of your own.`);
+  const providerId = nodes
+    .map(({ spec }) => String(field(spec, "providerID")))
+    .find((id) => id.startsWith("azure:///"));
+  if (
+    providerId &&
+    isSameName(group, partsOfId(providerId.replace("azure://", "")).resourceGroupName)
+  ) {
+    throw runError(
+      `diskResourceGroup names ${group}, the node resource group, which AKS deletes with the cluster. Name a group of your own.`,
+    );
   }
-  await log.warn(`The cluster can make disks in ${group} only with a role there. Grant it once: ${roleCommand(group, providerId)}`);
+  await log.warn(
+    `The cluster can make disks in ${group} only with a role there. Grant it once: ${roleCommand(group, providerId)}`,
+  );
 }

@@ -55,7 +55,8 @@ export function deployOnExisting(
     },
   });
   const { storageClasses: classes, diskResourceGroup } = settings;
-  const snapshotClass = !!diskResourceGroup && knownValue(provider.urn).then(() => hasRoomForSnapshotClass(open));
+  const snapshotClass =
+    !!diskResourceGroup && knownValue(provider.urn).then(() => hasRoomForSnapshotClass(open));
   const storageClasses =
     classes.length > 0 || diskResourceGroup
       ? new ZrsStorageClasses("storage", { classes, diskResourceGroup, snapshotClass }, inCluster)

@@ -42,11 +42,15 @@ export function loadExtension(path: string | undefined): (deployment: Deployment
   return ({ components, outputs }) => {
     const further: unknown = extension(components) ?? {};
     if (!isObject(further) || further instanceof Promise) {
-      throw runError(`The extension ${path} must return an object of outputs, or nothing. It must not be async, but each output may be a promise.`);
+      throw runError(
+        `The extension ${path} must return an object of outputs, or nothing. It must not be async, but each output may be a promise.`,
+      );
     }
     const taken = Object.keys(further).filter((name) => Object.hasOwn(outputs, name));
     if (taken.length === 0) return { ...outputs, ...further };
-    throw runError(`The extension ${path} returns ${taken.join(", ")}, which the stack has already. Choose another name.`);
+    throw runError(
+      `The extension ${path} returns ${taken.join(", ")}, which the stack has already. Choose another name.`,
+    );
   };
 }
 
@@ -55,10 +59,13 @@ function defaultExportOf(path: string): (components: StackComponents) => unknown
   try {
     load.resolve(file);
   } catch {
-    throw runError(`extension names ${file}, where there is no module. Give its path from the project's root, as in extensions/team.ts.`);
+    throw runError(
+      `extension names ${file}, where there is no module. Give its path from the project's root, as in extensions/team.ts.`,
+    );
   }
   const exported: unknown = load(file);
   const main = field(exported, "default") ?? exported;
-  if (typeof main !== "function") throw runError(`The extension ${path} must have a function as its default export.`);
+  if (typeof main !== "function")
+    throw runError(`The extension ${path} must have a function as its default export.`);
   return (components) => main(components);
 }

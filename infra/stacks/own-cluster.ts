@@ -8,7 +8,16 @@ import { Headroom } from "../kubernetes/headroom";
 import { NodePools } from "../kubernetes/node-pools";
 import { ZrsStorageClasses } from "../kubernetes/storage-classes";
 import { after, knownValue } from "../pulumi/inputs";
-import { keysOf, NAP_CLUSTER_FIELDS, pick, secretSettings, stackTags, withDefaultTags, withNames, type Settings } from "../settings";
+import {
+  keysOf,
+  NAP_CLUSTER_FIELDS,
+  pick,
+  secretSettings,
+  stackTags,
+  withDefaultTags,
+  withNames,
+  type Settings,
+} from "../settings";
 import { installAddOns } from "./add-ons";
 import { checkDeparture } from "./cluster-identity";
 import type { Deployment } from "./extension";
@@ -59,7 +68,11 @@ export function deployOwnCluster(given: Settings, checked: Promise<void>): Deplo
     nodePools: new NodePools("pool", pools, inCluster),
     storageClasses: new ZrsStorageClasses("storage", classes, inCluster),
     headroom: settings.headroom && new Headroom("headroom", settings.headroom, inCluster),
-    ...installAddOns(settings, { inCluster, systemPoolOnly: true, pushTo: { registry: registry.loginServer, login: "entra" } }),
+    ...installAddOns(settings, {
+      inCluster,
+      systemPoolOnly: true,
+      pushTo: { registry: registry.loginServer, login: "entra" },
+    }),
   };
 
   // A group's name may hold parentheses, which a shell would read.
@@ -82,12 +95,17 @@ export function deployOwnCluster(given: Settings, checked: Promise<void>): Deplo
 /** Pulumi hands a setting over decrypted, and does not say which part of it was a secret. */
 function asSecrets(map: Record<string, unknown>): Record<string, unknown> {
   const hide = (value: unknown): unknown =>
-    isObject(value) && !Array.isArray(value) ? asSecrets(value) : value === null ? null : pulumi.secret(value);
+    isObject(value) && !Array.isArray(value)
+      ? asSecrets(value)
+      : value === null
+        ? null
+        : pulumi.secret(value);
   return Object.fromEntries(Object.entries(map).map(([key, value]) => [key, hide(value)]));
 }
 
 /** Connects at the first call, so that all checks share one login. */
 function connectorTo({ kubeconfig }: NapCluster): Connect {
   let client: Promise<ClusterClient | undefined> | undefined;
-  return () => (client ??= knownValue(kubeconfig).then((text) => (text ? connect({ text }) : undefined)));
+  return () =>
+    (client ??= knownValue(kubeconfig).then((text) => (text ? connect({ text }) : undefined)));
 }

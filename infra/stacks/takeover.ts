@@ -12,7 +12,10 @@ import { storedResources } from "../pulumi/stored-state";
 export type Connect = () => Promise<ClusterClient | undefined>;
 
 const RELEASE = "kubernetes:helm.sh/v3:Release";
-const release = z.object({ name: z.string().default(""), namespace: z.string().default("default") });
+const release = z.object({
+  name: z.string().default(""),
+  namespace: z.string().default("default"),
+});
 
 /** Options for the components of a stack. */
 export function withoutTakeover(connect: Connect): pulumi.ComponentResourceOptions {

@@ -53,6 +53,18 @@ describe("a component's prior state", () => {
     assert.deepEqual([prior.cluster.id, prior.renamed], ["/shop", undefined]);
   });
 
+  it("finds them when the component is stored under its new name, and they are not yet", () => {
+    const child = entry([NAP, TYPES.cluster], "aks", {
+      id: "/shop",
+      oidcIssuerProfile: { issuerURL: "https://one" },
+    });
+    for (const record of [{ name: "aks" }, { oidcIssuerUrl: "https://one" }]) {
+      const component = entry([NAP], "renamed", record);
+      const prior = priorClusterOf(new PriorState(component, [component, child]), {});
+      assert.deepEqual([prior.cluster, prior.renamed], [child, undefined]);
+    }
+  });
+
   it("shows which namespaces an earlier release would delete", () => {
     const HEADROOM = componentType("Headroom");
     const namespace = entry([HEADROOM, "kubernetes:core/v1:Namespace"], "headroom");

@@ -44,12 +44,17 @@ export function grantDiskRoles(
   { groupName, encryptionSetId, principalId, prior }: DiskRoleArgs,
   parent: pulumi.Resource,
 ): pulumi.Output<RoleAssignment[]> {
-  const current = pulumi.all([groupName, encryptionSetId]).apply(async ([resourceGroupName, setId]) => {
-    const group = resourceGroupName && (await getResourceGroup({ resourceGroupName }, { parent })).id;
-    return [group, setId].flatMap((id) => id || []);
-  });
+  const current = pulumi
+    .all([groupName, encryptionSetId])
+    .apply(async ([resourceGroupName, setId]) => {
+      const group =
+        resourceGroupName && (await getResourceGroup({ resourceGroupName }, { parent })).id;
+      return [group, setId].flatMap((id) => id || []);
+    });
   const earlier = prior.then(async (state) => {
-    const roles = state.children(TYPES.role, (component, role) => roleName(component, scopeOf(role)));
+    const roles = state.children(TYPES.role, (component, role) =>
+      roleName(component, scopeOf(role)),
+    );
     return (await Promise.all(roles.map((role) => ifStillThere(role, parent)))).flat();
   });
   return pulumi.all([earlier, current]).apply(([kept, ids]) => {
@@ -62,7 +67,11 @@ export function grantDiskRoles(
         ? { replaceOnChanges: ["description"], deleteBeforeReplace: true }
         : { ignoreChanges: ["description"] };
       const role = isGroup(id) ? "contributor" : "reader";
-      return grant(roleName(name, id), { role, scope: id, principalId: principalId(), description }, { parent, ...options });
+      return grant(
+        roleName(name, id),
+        { role, scope: id, principalId: principalId(), description },
+        { parent, ...options },
+      );
     });
   });
 }

@@ -5,7 +5,7 @@ import { onlyAfter } from "../../pulumi/inputs";
 import { textOf, type PriorState } from "../../pulumi/prior-state";
 import { location } from "../../settings";
 import { tryToFind } from "../look-up";
-import { nameIn, type Place } from "../place";
+import { nameIn, tiedOnlyToGroup, type Place } from "../place";
 import { TYPES } from "../types";
 import type { ClusterSpec } from "./spec";
 
@@ -47,7 +47,10 @@ export function provideWorkspace(
   }
   const sku = { name: WorkspaceSkuNameEnum.PerGB2018 };
   const args = { ...place, workspaceName: nameIn(spec, "cluster-logs"), retentionInDays, sku };
-  const { id } = new Workspace(name, args, { parent, protect });
+  const { id } = new Workspace(name, tiedOnlyToGroup(args, place.resourceGroupName), {
+    parent,
+    protect,
+  });
   return { workspaceId: id, workspaceLocation: place.location };
 }
 

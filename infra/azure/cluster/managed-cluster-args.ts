@@ -77,10 +77,15 @@ export function managedClusterArgs(
 }
 
 /** Azure takes the Premium tier and long-term support only together, on the way back too. */
-function supportPlan({ tier }: ClusterSpec, { wasPremium }: ClusterContext): Pick<aks.ManagedClusterArgs, "supportPlan"> {
+function supportPlan(
+  { tier }: ClusterSpec,
+  { wasPremium }: ClusterContext,
+): Pick<aks.ManagedClusterArgs, "supportPlan"> {
   const { AKSLongTermSupport, KubernetesOfficial } = aks.KubernetesSupportPlan;
   if (tier === "Premium") return { supportPlan: AKSLongTermSupport };
-  return wasPremium ? { supportPlan: wasPremium.then((was) => (was ? KubernetesOfficial : undefined)) } : {};
+  return wasPremium
+    ? { supportPlan: wasPremium.then((was) => (was ? KubernetesOfficial : undefined)) }
+    : {};
 }
 
 function nodeResourceGroup({ resourceGroupName, clusterName }: ClusterSpec): pulumi.Input<string> {

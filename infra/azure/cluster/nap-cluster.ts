@@ -4,10 +4,10 @@ import type * as k8s from "@pulumi/kubernetes";
 import * as pulumi from "@pulumi/pulumi";
 import { componentType } from "../../names";
 import { hasEngine } from "../../pulumi/engine";
-import { after } from "../../pulumi/inputs";
+import { after, withoutPropertyDependencies } from "../../pulumi/inputs";
 import { priorStateOf } from "../../pulumi/stored-state";
 import { withFailureAdvice } from "../failures";
-import { Guard } from "../guard/guard";
+import { Guard, type Guarded } from "../guard/guard";
 import { declarationOf } from "../guard/updates";
 import { readBack, required } from "../look-up";
 import { needsNetwork, Network } from "../network/network";
@@ -91,7 +91,9 @@ export class NapCluster extends pulumi.ComponentResource {
         groupName:
           spec.diskResourceGroup &&
           resourceGroupName.apply(() => pulumi.output(spec.diskResourceGroup ?? "")),
-        encryptionSetId: spec.diskEncryptionSetId && resourceGroupName.apply(() => pulumi.output(spec.diskEncryptionSetId ?? "")),
+        encryptionSetId:
+          spec.diskEncryptionSetId &&
+          resourceGroupName.apply(() => pulumi.output(spec.diskEncryptionSetId ?? "")),
         principalId: () => assigned(controlPlanePrincipal),
         prior,
       },
@@ -112,6 +114,7 @@ export class NapCluster extends pulumi.ComponentResource {
 
     if (spec.maintenanceWindow) scheduleMaintenance(name, key, spec.maintenanceWindow, child);
     this.registerOutputs({
+      name,
       oidcIssuerUrl: this.oidcIssuerUrl,
       clusterUid: live.resourceUID,
       declaration,
@@ -123,8 +126,12 @@ export class NapCluster extends pulumi.ComponentResource {
   private provideGroup({ name, spec, guard, made }: Build): pulumi.Output<string> {
     const { resourceGroupName, location, tags, protect } = spec;
     const checked = after((guard?.cleared ?? resolveSpec(spec)).then(Boolean));
-    if (spec.useExistingResourceGroup) return checked.apply(() => pulumi.output(resourceGroupName));
     const wanted = { resourceGroupName, location, tags };
+    if (spec.useExistingResourceGroup) {
+      return checked.apply(() =>
+        pulumi.output(withoutPropertyDependencies(wanted).resourceGroupName),
+      );
+    }
     const { args, opts } = guard?.group(wanted) ?? { args: wanted, opts: { dependsOn: checked } };
     const group = new ResourceGroup(name, args, { ...opts, parent: this, protect });
     made.push(group.id);
@@ -132,29 +139,31 @@ export class NapCluster extends pulumi.ComponentResource {
   }
 
   private createCluster(
-    { name, spec, prior, guard, made }: Build,
+    build: Build,
     network?: Network,
   ): { cluster: aks.ManagedCluster; declaration: Promise<string> } {
+    const { name, spec, prior, made } = build;
     const { place } = this;
     const workspace = provideWorkspace(name, { spec, place, prior }, this);
-    const ours = managedClusterArgs(spec, {
+    const context = {
       ...place,
       network,
-      workspaceId: workspace?.workspaceId, wasPremium: wasPremium(prior),
-    });
+      workspaceId: workspace?.workspaceId,
+      wasPremium: wasPremium(prior),
+    };
+    const ours = managedClusterArgs(spec, context);
     const wanted = spec.customize?.(ours) ?? ours;
     const declaration = declarationOf(wanted);
-    const warned = guard?.cleared.then(({ facts }) => warnOfNewNodes(wanted, facts.cluster, this));
-    const { args, opts } = guard?.cluster(wanted, declaration) ?? { args: wanted, opts: {} };
+    const { args, opts } = this.guarded(build, wanted, declaration);
+    const dependsOn = after(
+      opts.dependsOn,
+      network?.grants.map(({ urn }) => urn),
+    );
     const cluster = new aks.ManagedCluster(name, args, {
       ...opts,
       parent: this,
       protect: spec.protect,
-      dependsOn: after(
-        opts.dependsOn,
-        warned,
-        network?.grants.map(({ urn }) => urn),
-      ),
+      dependsOn,
     });
     made.push(cluster.id, ...(network?.made ?? []));
     if (workspace) {
@@ -164,9 +173,24 @@ export class NapCluster extends pulumi.ComponentResource {
     }
     return { cluster, declaration };
   }
+
+  private guarded(
+    { guard, spec }: Build,
+    wanted: aks.ManagedClusterArgs,
+    declaration: Promise<string>,
+  ): Guarded<aks.ManagedClusterArgs> {
+    if (!guard) return { args: wanted, opts: {} };
+    const { args, opts } = guard.cluster(wanted, declaration, this.place.resourceGroupName);
+    const warned = guard.cleared.then(({ facts }) => warnOfNewNodes(wanted, facts.cluster, this));
+    return {
+      args,
+      opts: { ...opts, dependsOn: after(opts.dependsOn, warned, spec.resourceGroupName) },
+    };
+  }
 }
 
-const wasPremium = async (prior: Build["prior"]): Promise<boolean> => !!(await prior).record.wasPremium;
+const wasPremium = async (prior: Build["prior"]): Promise<boolean> =>
+  !!(await prior).record.wasPremium;
 
 function controlPlanePrincipal({ identity }: aks.GetManagedClusterResult): string | undefined {
   const [userAssigned] = Object.values(identity?.userAssignedIdentities ?? {});

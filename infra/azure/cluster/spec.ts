@@ -8,7 +8,9 @@ import type { NapClusterArgs } from "./args";
 
 type Fields = typeof NAP_CLUSTER_FIELDS;
 /** The arguments that may be Outputs. */
-type LateKey = { [Key in keyof Fields]: Fields[Key] extends { mayBeOutput: true } ? Key : never }[keyof Fields];
+type LateKey = {
+  [Key in keyof Fields]: Fields[Key] extends { mayBeOutput: true } ? Key : never;
+}[keyof Fields];
 
 const KEYS = keysOf(NAP_CLUSTER_FIELDS);
 const isLate = (key: keyof Fields): key is LateKey => "mayBeOutput" in NAP_CLUSTER_FIELDS[key];
@@ -31,12 +33,15 @@ const argumentSchema = settings.object({
 });
 
 /** Programs written for earlier releases pass a whole stack's settings. */
-const isOfOtherComponent = (key: string): boolean => key in settings.FIELDS && !(key in NAP_CLUSTER_FIELDS);
+const isOfOtherComponent = (key: string): boolean =>
+  key in settings.FIELDS && !(key in NAP_CLUSTER_FIELDS);
 
 export function specOf(args: NapClusterArgs): ClusterSpec {
   const { customize, upsertExistingObjects, admins, clusterOverrides = {}, ...options } = args;
   const entries = Object.entries(options).filter(([key]) => !isOfOtherComponent(key));
-  const early = Object.fromEntries(entries.filter(([key, value]) => isPlain(value) || !LATE_KEYS.some((late) => late === key)));
+  const early = Object.fromEntries(
+    entries.filter(([key, value]) => isPlain(value) || !LATE_KEYS.some((late) => late === key)),
+  );
   settings.refuseOutputs({ ...early, upsertExistingObjects });
   const late = LATE_KEYS.filter((key) => !isPlain(args[key])).map((key) => [
     key,
@@ -70,6 +75,9 @@ export async function resolveSpec(spec: ClusterSpec): Promise<KnownSpec> {
   const defaults = settings.withNames(settings.parseSettings({}), "");
   const given = Object.entries(known).filter(([, value]) => value !== undefined);
   const overridable = spec.customize ? (["podCidr", "serviceCidr"] as const) : [];
-  settings.checkCluster("NapCluster", { ...defaults, ...Object.fromEntries(given) }, [...unknown, ...overridable]);
+  settings.checkCluster("NapCluster", { ...defaults, ...Object.fromEntries(given) }, [
+    ...unknown,
+    ...overridable,
+  ]);
   return known;
 }

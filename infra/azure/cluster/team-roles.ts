@@ -16,7 +16,9 @@ export function grantTeams(
     const principal = { principalId: objectId, principalType: type };
     grants.set(`user-${objectId}`, { ...principal, role: "clusterUser", scope: clusterId });
     for (const namespace of namespaces ?? [undefined]) {
-      const scope = namespace ? pulumi.interpolate`${clusterId}/namespaces/${namespace}` : clusterId;
+      const scope = namespace
+        ? pulumi.interpolate`${clusterId}/namespaces/${namespace}`
+        : clusterId;
       const suffix = [role, objectId, namespace].filter(Boolean).join("-");
       grants.set(`access-${suffix}`, { ...principal, role: ROLES[role], scope });
     }

@@ -17,8 +17,8 @@ export const NODES_SUBNET = "the nodes' subnet";
 const SYSTEM_POOL = "agentPoolProfiles.0.";
 
 /** Each path among the inputs that one setting decides, with that setting. */
-const OF_SETTINGS = Object.entries<Setting>(NAP_CLUSTER_FIELDS).flatMap(([key, { fixed }]): [string, string][] =>
-  typeof fixed === "string" ? [[fixed, key]] : [],
+const OF_SETTINGS = Object.entries<Setting>(NAP_CLUSTER_FIELDS).flatMap(
+  ([key, { fixed }]): [string, string][] => (typeof fixed === "string" ? [[fixed, key]] : []),
 );
 
 /** Each path, and what users call it. */
@@ -46,7 +46,9 @@ const WITHOUT_SETTING = [
 /** The same within the system pool. */
 const OF_POOL = {
   ...Object.fromEntries(
-    OF_SETTINGS.flatMap(([path, key]) => (path.startsWith(SYSTEM_POOL) ? [[path.slice(SYSTEM_POOL.length), key] as const] : [])),
+    OF_SETTINGS.flatMap(([path, key]) =>
+      path.startsWith(SYSTEM_POOL) ? [[path.slice(SYSTEM_POOL.length), key] as const] : [],
+    ),
   ),
   availabilityZones: "the system pool's zones",
   maxPods: "the system pool's maxPods",

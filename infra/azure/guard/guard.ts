@@ -13,6 +13,7 @@ import { runError } from "../../pulumi/run-error";
 import { resourceManager } from "../caller";
 import { resolveSpec, type ClusterSpec } from "../cluster/spec";
 import { DELETED_BY_HAND } from "../look-up";
+import { tiedOnlyToGroup } from "../place";
 import { checkExistingResources } from "../preflight/existing-resources";
 import { claim } from "./claims";
 import { decide } from "./decide";
@@ -86,7 +87,11 @@ export class Guard {
     };
   }
 
-  cluster(args: ManagedClusterArgs, declaration: Promise<string>): Guarded<ManagedClusterArgs> {
+  cluster(
+    args: ManagedClusterArgs,
+    declaration: Promise<string>,
+    groupName: pulumi.Input<string>,
+  ): Guarded<ManagedClusterArgs> {
     const early = this.cleared.then(({ facts }) => facts);
     const final = Promise.all([early, declaration]).then(async ([facts, digest]) =>
       this.judge(await withInputs(facts, { args, declaration: digest }, this.component)),
@@ -98,10 +103,8 @@ export class Guard {
         if (!(await final).facts.cluster) throw DELETED_BY_HAND;
       },
     });
-    const loose = withoutPropertyDependencies({ ...args, tags: withRetry(args.tags, early) });
     return {
-      // The group is guarded too, and when it does go, the cluster must go before it.
-      args: { ...loose, resourceGroupName: args.resourceGroupName },
+      args: tiedOnlyToGroup({ ...args, tags: withRetry(args.tags, early) }, groupName),
       opts: {
         deleteBeforeReplace: false,
         dependsOn: after(final.then(Boolean), args),

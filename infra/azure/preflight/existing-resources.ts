@@ -26,7 +26,8 @@ export async function checkExistingResources(
     if (!isSameName(group.name, shared)) await warnIfOfAStack(group, parent);
   }
   if (shared) await checkGroup("resourceGroupName", shared, facts, parent);
-  if (spec.diskEncryptionSetId) await checkEncryptionSet(spec.diskEncryptionSetId, spec.location, parent);
+  if (spec.diskEncryptionSetId)
+    await checkEncryptionSet(spec.diskEncryptionSetId, spec.location, parent);
   // A running cluster is not held up by what the network's owners have changed since.
   if (isNew) await checkNamed(facts, parent);
 }
@@ -56,12 +57,21 @@ async function checkGroup(
 }
 
 /** The driver would find either fault only at the first claim. */
-async function checkEncryptionSet(id: string, location: string | undefined, parent: Resource): Promise<void> {
+async function checkEncryptionSet(
+  id: string,
+  location: string | undefined,
+  parent: Resource,
+): Promise<void> {
   const { found, noAnswer } = await tryToFind<{ location: string }>("encryptionSet", id, parent);
   if (noAnswer) return;
-  if (!found) throw runError(`diskEncryptionSetId names ${id}, which does not exist. Check it with az resource show --ids.`);
+  if (!found)
+    throw runError(
+      `diskEncryptionSetId names ${id}, which does not exist. Check it with az resource show --ids.`,
+    );
   if (!location || isSameValue(found.location, location)) return;
-  throw runError(`diskEncryptionSetId names a set in ${found.location}, and a disk can use only one in its own region. Name one in ${location}.`);
+  throw runError(
+    `diskEncryptionSetId names a set in ${found.location}, and a disk can use only one in its own region. Name one in ${location}.`,
+  );
 }
 
 /** Another stack's state cannot be read, so this goes by what such a stack leaves in Azure. */

@@ -47,7 +47,8 @@ export const clusterFields = {
   },
   tier: {
     type: oneOf(["Free", "Standard", "Premium"]).default("Free"),
-    description: "Or `Standard`, which has an uptime SLA, or `Premium`, which adds long-term support.",
+    description:
+      "Or `Standard`, which has an uptime SLA, or `Premium`, which adds long-term support.",
   },
   addons: {
     type: listOf(oneOf(["imageCleaner", "keyVaultSecrets", "azurePolicy"])).default([]),
@@ -55,11 +56,13 @@ export const clusterFields = {
   },
   clusterOverrides: {
     type: clusterOverrides.default({}),
-    description: "[Merged into](team.md#overrides) the ManagedCluster's inputs, for what has no setting.",
+    description:
+      "[Merged into](team.md#overrides) the ManagedCluster's inputs, for what has no setting.",
   },
 } as const satisfies Fields;
 
-const tagCount = ({ tags }: Named): number => Object.keys(withDefaultTags(stackTags(""), tags)).length;
+const tagCount = ({ tags }: Named): number =>
+  Object.keys(withDefaultTags(stackTags(""), tags)).length;
 
 const conflicts = (settings: Named): Conflict[] =>
   when(tagCount(settings) > MAX_TAGS, {
@@ -93,4 +96,10 @@ function inOwnGroup(settings: Named): Warning[] {
   );
 }
 
-export const cluster: Topic = { title: "The cluster", stacks: "own", fields: clusterFields, conflicts, warnings };
+export const cluster: Topic = {
+  title: "The cluster",
+  stacks: "own",
+  fields: clusterFields,
+  conflicts,
+  warnings,
+};

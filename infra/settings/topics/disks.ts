@@ -17,19 +17,22 @@ export const diskFields = {
   diskResourceGroup: {
     type: resourceGroupName.optional(),
     unset: "the node resource group",
-    description: "An existing group in which new disks and snapshots [outlive the cluster](disks.md). The stack never deletes it.",
+    description:
+      "An existing group in which new disks and snapshots [outlive the cluster](disks.md). The stack never deletes it.",
     mayBeOutput: true,
   },
   diskEncryptionSetId: {
     type: diskEncryptionSetId.optional(),
     unset: "Azure's own keys",
-    description: "The resource ID of an existing disk encryption set for the classes' new disks. The control plane gets Reader on it.",
+    description:
+      "The resource ID of an existing disk encryption set for the classes' new disks. The control plane gets Reader on it.",
     mayBeOutput: true,
     stacks: "own",
   },
   tagDisks: {
     type: flag.default(false),
-    description: "New disks carry the stack's tags. This, and then each new tag, makes the classes anew.",
+    description:
+      "New disks carry the stack's tags. This, and then each new tag, makes the classes anew.",
     stacks: "own",
   },
 } as const satisfies Fields;
@@ -59,13 +62,11 @@ function conflicts(settings: Named): Conflict[] {
     setsEncryption: !!settings.diskEncryptionSetId,
   };
   const ofClasses = settings.storageClasses.flatMap(({ parameters }, index) =>
-    faultsBeside(parameters, own).map(
-      ({ name, allowed }): Conflict => ({
-        path: ["storageClasses", index, "parameters", name],
-        allowed,
-        judgedBy: ["diskResourceGroup", "tagDisks", "diskEncryptionSetId"],
-      }),
-    ),
+    faultsBeside(parameters, own).map(({ name, allowed }): Conflict => ({
+      path: ["storageClasses", index, "parameters", name],
+      allowed,
+      judgedBy: ["diskResourceGroup", "tagDisks", "diskEncryptionSetId"],
+    })),
   );
   return [...diskGroupConflicts(settings), ...ofClasses];
 }
@@ -73,7 +74,9 @@ function conflicts(settings: Named): Conflict[] {
 const ULTRA_LABEL = "karpenter.azure.com/sku-storage-ultra-ssd";
 
 function ofClass({ sku, bindingMode, parameters }: StorageClass, settings: Named): Warning[] {
-  const hasUltraPool = settings.nodePools.some(({ requirements }) => requirements.some(({ key }) => key === ULTRA_LABEL));
+  const hasUltraPool = settings.nodePools.some(({ requirements }) =>
+    requirements.some(({ key }) => key === ULTRA_LABEL),
+  );
   return [
     !isZoneRedundant(sku) &&
       bindingMode === "Immediate" &&
@@ -103,4 +106,10 @@ function warnings(settings: Named): Warning[] {
   ];
 }
 
-export const disks: Topic = { title: "Disks", stacks: "both", fields: diskFields, conflicts, warnings };
+export const disks: Topic = {
+  title: "Disks",
+  stacks: "both",
+  fields: diskFields,
+  conflicts,
+  warnings,
+};

@@ -12,7 +12,8 @@ export const existingFields = {
       context: scalar(verbatim(/^\P{Cc}+$/u, "the name of a context in the kubeconfig")),
       kubeconfig: text.default("~/.kube/config"),
     }).optional(),
-    description: "`context`, and `kubeconfig` if that is not `~/.kube/config`. The stack then makes nothing in Azure.",
+    description:
+      "`context`, and `kubeconfig` if that is not `~/.kube/config`. The stack then makes nothing in Azure.",
   },
   registry: {
     type: registry.optional(),
@@ -23,13 +24,18 @@ export const existingFields = {
     unset: "Entra ID for ACR, otherwise no login",
     description: "Who pushes the image.",
   },
-  registryPassword: { type: z.string().optional(), description: "That user's password.", isSecret: true },
+  registryPassword: {
+    type: z.string().optional(),
+    description: "That user's password.",
+    isSecret: true,
+  },
 } as const satisfies Fields;
 
 const conflicts = (settings: Named): Conflict[] => [
   ...when(buildsImage(settings) && !settings.registry, {
     path: ["registry"],
-    allowed: "a registry that the existing cluster pulls from. Or set webhookImage, or use zoneFix: policy",
+    allowed:
+      "a registry that the existing cluster pulls from. Or set webhookImage, or use zoneFix: policy",
     judgedBy: ["zoneFix", "webhookImage"],
   }),
   ...when(!settings.registryUsername !== !settings.registryPassword, {
@@ -40,6 +46,15 @@ const conflicts = (settings: Named): Conflict[] => [
 ];
 
 const warnings = (settings: Named): Warning[] =>
-  withoutBuild(pick(existingFields, ["registry", "registryUsername", "registryPassword"]), settings);
+  withoutBuild(
+    pick(existingFields, ["registry", "registryUsername", "registryPassword"]),
+    settings,
+  );
 
-export const existingCluster: Topic = { title: "An existing cluster", stacks: "existing", fields: existingFields, conflicts, warnings };
+export const existingCluster: Topic = {
+  title: "An existing cluster",
+  stacks: "existing",
+  fields: existingFields,
+  conflicts,
+  warnings,
+};

@@ -23,11 +23,13 @@ export const fixFields = {
   },
   baseImage: {
     type: image.default(DEFAULT_BASE_IMAGE),
-    description: "Any image with Node 22 or later. Its tag is resolved at the first deployment and then kept.",
+    description:
+      "Any image with Node 22 or later. Its tag is resolved at the first deployment and then kept.",
   },
   baseImageRevision: {
     type: text.optional(),
-    description: "Any text, such as today's date. A new value resolves the tag again: do so for security updates.",
+    description:
+      "Any text, such as today's date. A new value resolves the tag again: do so for security updates.",
   },
   imagePullSecret: {
     type: imagePullSecret.optional(),
@@ -37,7 +39,8 @@ export const fixFields = {
   installCertManager: {
     type: flag.optional(),
     unset: "only on the stack's own cluster",
-    description: "`true` for an existing cluster that has none. `false` leaves it out of the stack's own, unless the webhook needs it.",
+    description:
+      "`true` for an existing cluster that has none. `false` leaves it out of the stack's own, unless the webhook needs it.",
   },
   certManagerChart: {
     type: text.default(DEFAULT_CHART),
@@ -50,16 +53,20 @@ export const fixFields = {
 } as const satisfies Fields;
 
 /** Whether the stack installs cert-manager. On its own cluster the webhook has no other. */
-export function wantsCertManager(settings: Pick<Settings, "existingCluster" | "installCertManager" | "zoneFix">): boolean {
+export function wantsCertManager(
+  settings: Pick<Settings, "existingCluster" | "installCertManager" | "zoneFix">,
+): boolean {
   const { existingCluster, installCertManager, zoneFix } = settings;
   return installCertManager || (!existingCluster && zoneFix === "webhook");
 }
 
-export const buildsImage = ({ zoneFix, webhookImage }: Settings): boolean => zoneFix === "webhook" && !webhookImage;
+export const buildsImage = ({ zoneFix, webhookImage }: Settings): boolean =>
+  zoneFix === "webhook" && !webhookImage;
 
 /** Warnings for `fields`, which only the build of the image reads. */
 export function withoutBuild(fields: Fields, settings: Named): Warning[] {
-  const reason = settings.zoneFix === "webhook" ? "webhookImage is set" : `zoneFix is ${settings.zoneFix}`;
+  const reason =
+    settings.zoneFix === "webhook" ? "webhookImage is set" : `zoneFix is ${settings.zoneFix}`;
   return buildsImage(settings) ? [] : withoutEffect(fields, settings, reason);
 }
 
@@ -68,7 +75,8 @@ function conflicts({ zoneFix, dryRun, kubernetesVersion }: Named): Conflict[] {
   return [
     ...when(isPolicy && dryRun, {
       path: ["dryRun"],
-      allowed: "false when zoneFix is policy, which can neither log nor count. Try dryRun with zoneFix: webhook",
+      allowed:
+        "false when zoneFix is policy, which can neither log nor count. Try dryRun with zoneFix: webhook",
       judgedBy: [],
     }),
     ...when(isPolicy && !supportsPolicy(kubernetesVersion), {
@@ -86,11 +94,19 @@ function warnings(settings: Named): Warning[] {
   return [
     ...(zoneFix === "webhook" ? [] : withoutEffect(ofWebhook, settings, `zoneFix is ${zoneFix}`)),
     ...withoutBuild(pick(fixFields, ["baseImage", "baseImageRevision"]), settings),
-    ...(wantsCertManager(settings) ? [] : withoutEffect(ofChart, settings, "the stack installs no cert-manager")),
+    ...(wantsCertManager(settings)
+      ? []
+      : withoutEffect(ofChart, settings, "the stack installs no cert-manager")),
     !installCertManager &&
       wantsCertManager(settings) &&
       "installCertManager is false, but the webhook needs cert-manager, so it is installed. Unset it, or use zoneFix: policy.",
   ];
 }
 
-export const fix: Topic = { title: "The fix", stacks: "both", fields: fixFields, conflicts, warnings };
+export const fix: Topic = {
+  title: "The fix",
+  stacks: "both",
+  fields: fixFields,
+  conflicts,
+  warnings,
+};

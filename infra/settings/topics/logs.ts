@@ -7,16 +7,20 @@ export const logFields = {
   logRetentionDays: {
     type: integer(30, 730).optional(),
     unset: "no logs",
-    description: "30 to 730. Turns on control-plane logs and Container Insights. Unsetting it deletes the workspace.",
+    description:
+      "30 to 730. Turns on control-plane logs and Container Insights. Unsetting it deletes the workspace.",
   },
   logWorkspaceId: {
     type: workspaceId.optional(),
-    description: "The resource ID of an existing workspace, in any region. Turns on the same logs, and the stack makes no workspace.",
+    description:
+      "The resource ID of an existing workspace, in any region. Turns on the same logs, and the stack makes no workspace.",
     mayBeOutput: true,
   },
 } as const satisfies Fields;
 
 const warnings = (settings: Named): Warning[] =>
-  settings.logWorkspaceId ? withoutEffect(pick(logFields, ["logRetentionDays"]), settings, "logWorkspaceId is set") : [];
+  settings.logWorkspaceId
+    ? withoutEffect(pick(logFields, ["logRetentionDays"]), settings, "logWorkspaceId is set")
+    : [];
 
 export const logs: Topic = { title: "Logs", stacks: "own", fields: logFields, warnings };

@@ -4,7 +4,14 @@ import type { Fields, Warning } from "../setting";
 import type { Named, Topic } from "../topic";
 import { outboundType } from "../values/azure";
 import { flag, listOf } from "../values/basic";
-import { addressRange, contains, nodesIn, podRange, serviceRange, subnetRange } from "../values/ranges";
+import {
+  addressRange,
+  contains,
+  nodesIn,
+  podRange,
+  serviceRange,
+  subnetRange,
+} from "../values/ranges";
 import * as ids from "../values/resource-ids";
 import { networkConflicts } from "./network-conflicts";
 
@@ -18,13 +25,15 @@ export const networkFields = {
   },
   subnetId: {
     type: ids.subnetId.optional(),
-    description: "The resource ID of [an existing subnet](network.md) for the nodes. Excludes `subnetCidr`.",
+    description:
+      "The resource ID of [an existing subnet](network.md) for the nodes. Excludes `subnetCidr`.",
     fixed: true,
     mayBeOutput: true,
   },
   outboundType: {
     type: outboundType.default("loadBalancer"),
-    description: "With `subnetId`: or `userDefinedRouting` for its route table, `userAssignedNATGateway` for its gateway.",
+    description:
+      "With `subnetId`: or `userDefinedRouting` for its route table, `userAssignedNATGateway` for its gateway.",
     fixed: true,
   },
   podCidr: {
@@ -42,7 +51,8 @@ export const networkFields = {
   identityId: {
     type: ids.identityId.optional(),
     unset: "a new identity",
-    description: "The resource ID of an existing identity for the control plane, which already has its network roles.",
+    description:
+      "The resource ID of an existing identity for the control plane, which already has its network roles.",
     mayBeOutput: true,
   },
   apiAllowList: {
@@ -52,13 +62,15 @@ export const networkFields = {
   },
   privateCluster: {
     type: flag.default(false),
-    description: "The API server gets only a private address, so Pulumi must run inside the network. Excludes `apiAllowList`.",
+    description:
+      "The API server gets only a private address, so Pulumi must run inside the network. Excludes `apiAllowList`.",
     fixed: "apiServerAccessProfile.enablePrivateCluster",
   },
   privateDnsZoneId: {
     type: ids.privateDnsZoneId.optional(),
     unset: "AKS makes the zone",
-    description: "The resource ID of an existing zone named `privatelink.<region>.azmk8s.io`, or of a subzone of that.",
+    description:
+      "The resource ID of an existing zone named `privatelink.<region>.azmk8s.io`, or of a subzone of that.",
     fixed: "apiServerAccessProfile.privateDNSZone",
     mayBeOutput: true,
   },
@@ -69,7 +81,8 @@ const FEW_NODES = 32;
 
 function warnings(settings: Named): Warning[] {
   const { location, zones, subnetCidr, podCidr, tier, apiAllowList, privateCluster } = settings;
-  const isPrivate = (range: string): boolean => PRIVATE_RANGES.some((each) => contains(each, range));
+  const isPrivate = (range: string): boolean =>
+    PRIVATE_RANGES.some((each) => contains(each, range));
   return [
     !!subnetCidr &&
       zones.length > 0 &&
@@ -90,4 +103,10 @@ function warnings(settings: Named): Warning[] {
   ];
 }
 
-export const network: Topic = { title: "The network", stacks: "own", fields: networkFields, conflicts: networkConflicts, warnings };
+export const network: Topic = {
+  title: "The network",
+  stacks: "own",
+  fields: networkFields,
+  conflicts: networkConflicts,
+  warnings,
+};

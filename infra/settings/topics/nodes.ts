@@ -19,7 +19,9 @@ export const nodeFields = {
   },
 } as const satisfies Fields;
 
-export function requiredZoneConflicts(settings: Pick<Settings, "location" | "zones" | "nodePools">): Conflict[] {
+export function requiredZoneConflicts(
+  settings: Pick<Settings, "location" | "zones" | "nodePools">,
+): Conflict[] {
   return settings.nodePools.flatMap(({ requirements, zones = settings.zones }, pool) =>
     zoneContradictions(requirements, settings.location, zones).map(({ index, allowed }) => ({
       path: ["nodePools", pool, "requirements", index],
@@ -47,7 +49,10 @@ function ofPool(pool: NodePool, { location, zones }: Named): Warning[] {
   return [
     ...skuFamilies
       .filter((family) => family.length > 1)
-      .map((family) => `skuFamilies has ${family}, which matches no VM size: a family is one letter. Write ${family[0]}.`),
+      .map(
+        (family) =>
+          `skuFamilies has ${family}, which matches no VM size: a family is one letter. Write ${family[0]}.`,
+      ),
     skuFamilies.includes("A") && `skuFamilies has A, which gets no node: ${premium}. Write B or D.`,
     (labels[LABELS.premium] ?? "true") !== "true" &&
       `labels sets ${LABELS.premium}, so the pool gets no node: ${premium}. Remove the label.`,
@@ -63,4 +68,10 @@ const warnings = (settings: Named): Warning[] =>
     ofPool(pool, settings).map((warning) => warning && `nodePools[${index}].${warning}`),
   );
 
-export const nodes: Topic = { title: "Nodes", stacks: "own", fields: nodeFields, conflicts, warnings };
+export const nodes: Topic = {
+  title: "Nodes",
+  stacks: "own",
+  fields: nodeFields,
+  conflicts,
+  warnings,
+};

@@ -5,7 +5,10 @@ import { admin, admins } from "../values/azure";
 import { distinct, integer, listOf, matching, object, oneOf, scalar } from "../values/basic";
 
 const namespace = scalar(
-  matching(/^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$/, "a namespace's name: up to 63 small letters, digits and inner hyphens"),
+  matching(
+    /^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$/,
+    "a namespace's name: up to 63 small letters, digits and inner hyphens",
+  ),
 );
 
 const accessEntry = object({

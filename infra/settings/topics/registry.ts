@@ -7,7 +7,8 @@ import { registryId } from "../values/resource-ids";
 export const registryFields = {
   acrId: {
     type: registryId.optional(),
-    description: "The resource ID of an existing registry. The stack then makes none. Excludes `acrName`.",
+    description:
+      "The resource ID of an existing registry. The stack then makes none. Excludes `acrName`.",
   },
   acrName: {
     type: registryName.optional(),
@@ -30,4 +31,10 @@ const conflicts = ({ acrId, acrName }: Named): Conflict[] =>
 const warnings = (settings: Named): Warning[] =>
   settings.acrId ? withoutEffect(pick(registryFields, ["acrSku"]), settings, "acrId is set") : [];
 
-export const registry: Topic = { title: "The registry", stacks: "own", fields: registryFields, conflicts, warnings };
+export const registry: Topic = {
+  title: "The registry",
+  stacks: "own",
+  fields: registryFields,
+  conflicts,
+  warnings,
+};

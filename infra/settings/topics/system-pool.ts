@@ -30,7 +30,8 @@ export const systemPoolFields = {
   },
   encryptionAtHost: {
     type: flag.default(false),
-    description: "For every node, NAP's too. [Register the feature](production.md#before-the-first-up) first.",
+    description:
+      "For every node, NAP's too. [Register the feature](production.md#before-the-first-up) first.",
     fixed: "agentPoolProfiles.0.enableEncryptionAtHost",
   },
 } as const satisfies Fields;
@@ -53,4 +54,10 @@ const warnings = ({ systemNodePoolVmSize: size, systemNodePoolOsDisk }: Named): 
     `systemNodePoolVmSize ${size} seems to have no local disk, which an Ephemeral OS disk needs. Choose a size with a d, such as Standard_D4ds_v5, or set systemNodePoolOsDisk to Managed.`,
 ];
 
-export const systemPool: Topic = { title: "The system pool", stacks: "own", fields: systemPoolFields, conflicts, warnings };
+export const systemPool: Topic = {
+  title: "The system pool",
+  stacks: "own",
+  fields: systemPoolFields,
+  conflicts,
+  warnings,
+};

@@ -11,7 +11,8 @@ export const upgradeFields = {
   },
   upgradeChannel: {
     type: oneOf(["patch", "none"]).default("patch"),
-    description: "Or `none`. Azure's other channels would move the version past `kubernetesVersion`.",
+    description:
+      "Or `none`. Azure's other channels would move the version past `kubernetesVersion`.",
   },
   nodeOsUpgradeChannel: {
     type: oneOf(["NodeImage", "SecurityPatch", "None"]).default("NodeImage"),
@@ -34,4 +35,9 @@ function warnings({ kubernetesVersion: version, upgradeChannel }: Named): Warnin
   ];
 }
 
-export const upgrades: Topic = { title: "Upgrades", stacks: "own", fields: upgradeFields, warnings };
+export const upgrades: Topic = {
+  title: "Upgrades",
+  stacks: "own",
+  fields: upgradeFields,
+  warnings,
+};

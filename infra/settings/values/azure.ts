@@ -34,7 +34,14 @@ export const isSameName = (a?: string, b?: string): boolean =>
   a !== undefined && a.toLowerCase() === b?.toLowerCase();
 
 /** The settings that name a resource which the stack only looks up. */
-export const NAMING_EXISTING = ["subnetId", "identityId", "privateDnsZoneId", "logWorkspaceId", "diskEncryptionSetId", "acrId"] as const;
+export const NAMING_EXISTING = [
+  "subnetId",
+  "identityId",
+  "privateDnsZoneId",
+  "logWorkspaceId",
+  "diskEncryptionSetId",
+  "acrId",
+] as const;
 
 export const clusterName = matching(
   /^[A-Za-z0-9]([-\w]{0,61}[A-Za-z0-9])?$/,
@@ -75,9 +82,15 @@ export const kubernetesVersion = matching(
 );
 
 /** Pulumi hands an unquoted date over with a time of midnight. */
-const date = tidied((text) => text.replace(/ 00:00:00 \+0000 UTC$/, ""), z.iso.date("a date such as 2027-12-24"));
+const date = tidied(
+  (text) => text.replace(/ 00:00:00 \+0000 UTC$/, ""),
+  z.iso.date("a date such as 2027-12-24"),
+);
 
-const dateSpan = object({ start: date, end: date }).refine(({ start, end }) => start <= end, "a span whose end is not before its start");
+const dateSpan = object({ start: date, end: date }).refine(
+  ({ start, end }) => start <= end,
+  "a span whose end is not before its start",
+);
 
 export const maintenanceWindow = object({
   day: oneOf(["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"]),

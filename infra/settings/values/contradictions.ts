@@ -1,6 +1,12 @@
 // The CRD takes a pool whose requirements no node can meet, and such a pool just never gets one.
 import { ZONE_KEYS } from "../../../core";
-import { canonicalKey, countOf, intersect, REGIONAL, requirementOf } from "../../../core/requirements";
+import {
+  canonicalKey,
+  countOf,
+  intersect,
+  REGIONAL,
+  requirementOf,
+} from "../../../core/requirements";
 import { admits, familiesNamedBy, LABELS, SIZE_LABELS, type Requirement } from "./requirements";
 import { distinct } from "./basic";
 import { traitsOf } from "./vm-sizes";
@@ -36,7 +42,11 @@ const listed = (setting: string, values: string[]): string =>
 function demandsOf({ skuFamilies, architectures, capacityTypes, labels }: Pool): Demand[] {
   return [
     among(LABELS.os, ["linux"], "Linux, which every pool runs"),
-    among(LABELS.premium, ["true"], "Premium storage, which every pool's sizes must support so that any disk can attach"),
+    among(
+      LABELS.premium,
+      ["true"],
+      "Premium storage, which every pool's sizes must support so that any disk can attach",
+    ),
     among(LABELS.family, skuFamilies, listed("skuFamilies", skuFamilies)),
     among(LABELS.architecture, architectures, listed("architectures", architectures)),
     among(LABELS.capacityType, capacityTypes, listed("capacityTypes", capacityTypes)),
@@ -49,17 +59,31 @@ function zoneDemands(location: string, zones: string[]): Demand[] {
   return [...ZONE_KEYS].map((key) => among(key, names, listed("zones", names)));
 }
 
-export const contradictionsIn = (pool: Pool): Contradiction[] => contradictionsWith(pool.requirements, demandsOf(pool));
+export const contradictionsIn = (pool: Pool): Contradiction[] =>
+  contradictionsWith(pool.requirements, demandsOf(pool));
 
 /** Apart from the rest, because a pool does not know its region. */
-export function zoneContradictions(requirements: Requirement[], location: string, zones: string[]): Contradiction[] {
+export function zoneContradictions(
+  requirements: Requirement[],
+  location: string,
+  zones: string[],
+): Contradiction[] {
   const known = contradictionsWith(requirements, []).map(({ index }) => index);
-  return contradictionsWith(requirements, zoneDemands(location, zones)).filter(({ index }) => !known.includes(index));
+  return contradictionsWith(requirements, zoneDemands(location, zones)).filter(
+    ({ index }) => !known.includes(index),
+  );
 }
 
 /** Those that show only when a key counts as the label that it is an alias of. Earlier releases took them. */
-export function aliasContradictions(pool: Pool, location: string, zones: string[]): Contradiction[] {
-  const canonical = <Each extends Requirement>(each: Each): Each => ({ ...each, key: canonicalKey(each.key) });
+export function aliasContradictions(
+  pool: Pool,
+  location: string,
+  zones: string[],
+): Contradiction[] {
+  const canonical = <Each extends Requirement>(each: Each): Each => ({
+    ...each,
+    key: canonicalKey(each.key),
+  });
   const demands = [...demandsOf(pool), ...zoneDemands(location, zones)];
   return contradictionsWith(pool.requirements.map(canonical), demands.map(canonical));
 }

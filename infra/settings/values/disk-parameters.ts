@@ -15,12 +15,18 @@ const TYPES: Record<string, z.ZodType> = {
   storageAccountType: setBy("the class's sku sets it"),
   fsType: setBy("the class has a key fsType of its own"),
   "csi.storage.k8s.io/fstype": setBy("the class has a key fsType of its own"),
-  resourceGroup: setBy("diskResourceGroup sets it, and brings the role that the driver needs there"),
+  resourceGroup: setBy(
+    "diskResourceGroup sets it, and brings the role that the driver needs there",
+  ),
   attachDiskInitialDelay: integer(0, 3_600_000),
   cachingMode: oneOf(["None", "ReadOnly", "ReadWrite"]),
   diskAccessID: diskAccessId,
   diskEncryptionSetID: diskEncryptionSetId,
-  diskEncryptionType: oneOf(["EncryptionAtRestWithCustomerKey", "EncryptionAtRestWithPlatformAndCustomerKeys", "EncryptionAtRestWithPlatformKey"]),
+  diskEncryptionType: oneOf([
+    "EncryptionAtRestWithCustomerKey",
+    "EncryptionAtRestWithPlatformAndCustomerKeys",
+    "EncryptionAtRestWithPlatformKey",
+  ]),
   DiskIOPSReadWrite: integer(1, 10_000_000),
   DiskMBpsReadWrite: integer(1, 1_000_000),
   diskName: anyText,
@@ -45,19 +51,29 @@ const TYPES: Record<string, z.ZodType> = {
 /** With `perfProfile: advanced`, a path under /sys/block follows this. */
 const DEVICE_SETTING = /^device-setting\/./;
 
-const known = object(Object.fromEntries(Object.entries(TYPES).map(([name, type]) => [name, type.optional()])));
+const known = object(
+  Object.fromEntries(Object.entries(TYPES).map(([name, type]) => [name, type.optional()])),
+);
 
 /** The driver ignores the case of a name, but not that of a value. Kubernetes takes only text. */
 export const diskParameters: z.ZodType<Parameters, Record<string, string | number | boolean>> = z
   .custom<Record<string, string | number | boolean>>(isObject, "a map of the driver's parameters")
   .transform((given, context) => {
-    const entries = Object.entries(given).map(([name, value]) => [spelledAs(Object.keys(TYPES), name), value] as const);
+    const entries = Object.entries(given).map(
+      ([name, value]) => [spelledAs(Object.keys(TYPES), name), value] as const,
+    );
     const ofDevice = entries.filter(([name]) => DEVICE_SETTING.test(name));
-    const { data, error } = known.safeParse(Object.fromEntries(entries.filter((entry) => !ofDevice.includes(entry))));
+    const { data, error } = known.safeParse(
+      Object.fromEntries(entries.filter((entry) => !ofDevice.includes(entry))),
+    );
     const asTyped = (name: PropertyKey): string => spelledAs(Object.keys(given), String(name));
-    for (const issue of error?.issues ?? []) context.addIssue({ ...issue, path: issue.path.map(asTyped) });
+    for (const issue of error?.issues ?? [])
+      context.addIssue({ ...issue, path: issue.path.map(asTyped) });
     if (new Set(entries.map(([name]) => name)).size < entries.length) {
-      context.addIssue({ code: "custom", message: "parameters whose names differ in more than letter case" });
+      context.addIssue({
+        code: "custom",
+        message: "parameters whose names differ in more than letter case",
+      });
     }
     const all = [...Object.entries(data ?? {}), ...ofDevice];
     return Object.fromEntries(all.map(([name, value]) => [name, String(value)]));
@@ -69,8 +85,13 @@ export interface Fault {
   allowed: string;
 }
 
-const faultsOf = (parameters: Parameters, rules: [name: string, applies: unknown, allowed: string][]): Fault[] =>
-  rules.flatMap(([name, applies, allowed]) => (name in parameters && applies ? [{ name, allowed }] : []));
+const faultsOf = (
+  parameters: Parameters,
+  rules: [name: string, applies: unknown, allowed: string][],
+): Fault[] =>
+  rules.flatMap(([name, applies, allowed]) =>
+    name in parameters && applies ? [{ name, allowed }] : [],
+  );
 
 /** Their performance is set apart from their size, and they have no host cache. */
 export const isTunable = (sku: string): boolean => ["PremiumV2_LRS", "UltraSSD_LRS"].includes(sku);
@@ -85,10 +106,26 @@ export function faultsFor(sku: string, parameters: Parameters): Fault[] {
     ["DiskIOPSReadWrite", !isTunable(sku), onlyTunable],
     ["DiskMBpsReadWrite", !isTunable(sku), onlyTunable],
     ["LogicalSectorSize", !isTunable(sku), onlyTunable],
-    ["cachingMode", isTunable(sku) && parameters.cachingMode !== "None", `None for ${sku}, which has no host cache`],
-    ["enableBursting", isOn("enableBursting") && !isPremium, `unset for ${sku}: only Premium_LRS and Premium_ZRS burst on demand`],
-    ["enablePerformancePlus", isOn("enablePerformancePlus") && isTunable(sku), `unset for ${sku}: set DiskIOPSReadWrite instead`],
-    ["maxShares", Number(parameters.maxShares) > 1 && sku === "Standard_LRS", "1 for Standard_LRS, which cannot be shared"],
+    [
+      "cachingMode",
+      isTunable(sku) && parameters.cachingMode !== "None",
+      `None for ${sku}, which has no host cache`,
+    ],
+    [
+      "enableBursting",
+      isOn("enableBursting") && !isPremium,
+      `unset for ${sku}: only Premium_LRS and Premium_ZRS burst on demand`,
+    ],
+    [
+      "enablePerformancePlus",
+      isOn("enablePerformancePlus") && isTunable(sku),
+      `unset for ${sku}: set DiskIOPSReadWrite instead`,
+    ],
+    [
+      "maxShares",
+      Number(parameters.maxShares) > 1 && sku === "Standard_LRS",
+      "1 for Standard_LRS, which cannot be shared",
+    ],
     ["networkAccessPolicy", isPrivate && !parameters.diskAccessID, "given with diskAccessID"],
     ["diskAccessID", !isPrivate, "unset unless networkAccessPolicy is AllowPrivate"],
   ]);
@@ -100,12 +137,24 @@ export interface SetByStack {
 }
 
 /** The parameters that do not go with those that the stack sets. */
-export function faultsBeside(parameters: Parameters, { setsTags, setsEncryption }: SetByStack): Fault[] {
-  const ownTags = "unset beside diskResourceGroup or tagDisks, with which the stack sets the tags. Use tags and tagDisks";
+export function faultsBeside(
+  parameters: Parameters,
+  { setsTags, setsEncryption }: SetByStack,
+): Fault[] {
+  const ownTags =
+    "unset beside diskResourceGroup or tagDisks, with which the stack sets the tags. Use tags and tagDisks";
   return faultsOf(parameters, [
     ["tags", setsTags, ownTags],
     ["tagValueDelimiter", setsTags, ownTags],
-    ["diskEncryptionSetID", setsEncryption, "unset beside diskEncryptionSetId, which sets it for every class"],
-    ["diskEncryptionType", !setsEncryption && !parameters.diskEncryptionSetID, "unset without diskEncryptionSetId"],
+    [
+      "diskEncryptionSetID",
+      setsEncryption,
+      "unset beside diskEncryptionSetId, which sets it for every class",
+    ],
+    [
+      "diskEncryptionType",
+      !setsEncryption && !parameters.diskEncryptionSetID,
+      "unset without diskEncryptionSetId",
+    ],
   ]);
 }

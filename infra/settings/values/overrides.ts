@@ -12,12 +12,25 @@ const withKeys = (keys: string[]): z.ZodType<Overrides, Overrides> =>
 /** Those of each CRD's `spec`. */
 export const NODE_POOL_KEYS = ["disruption", "limits", "replicas", "template", "weight"];
 export const NODE_CLASS_KEYS = [
-  "artifactStreaming", "fipsMode", "gpu", "imageFamily", "kubelet", "linuxOSConfig", "localDNS", "maxPods", "osDiskSizeGB", "security", "tags", "vnetSubnetID",
+  "artifactStreaming",
+  "fipsMode",
+  "gpu",
+  "imageFamily",
+  "kubelet",
+  "linuxOSConfig",
+  "localDNS",
+  "maxPods",
+  "osDiskSizeGB",
+  "security",
+  "tags",
+  "vnetSubnetID",
 ];
 
 /** By the SDK's type, so that a new input is noticed. Those that say where the cluster is have settings. */
 const CLUSTER_INPUTS: Record<keyof ManagedClusterArgs, boolean> = {
-  location: false, resourceGroupName: false, resourceName: false,
+  location: false,
+  resourceGroupName: false,
+  resourceName: false,
   aadProfile: true,
   addonProfiles: true,
   agentPoolProfiles: true,
@@ -60,7 +73,9 @@ const CLUSTER_INPUTS: Record<keyof ManagedClusterArgs, boolean> = {
   windowsProfile: true,
   workloadAutoScalerProfile: true,
 };
-export const CLUSTER_KEYS = Object.entries(CLUSTER_INPUTS).flatMap(([key, isFree]) => (isFree ? [key] : []));
+export const CLUSTER_KEYS = Object.entries(CLUSTER_INPUTS).flatMap(([key, isFree]) =>
+  isFree ? [key] : [],
+);
 
 export const nodePoolOverrides = withKeys(NODE_POOL_KEYS);
 export const nodeClassOverrides = withKeys(NODE_CLASS_KEYS);

@@ -6,16 +6,7 @@ import { labelKey, labelValue, objectName, poolLabelKey } from "./kubernetes";
 import { nodeClassOverrides, nodePoolOverrides } from "./overrides";
 import { cpu, cpuCount, duration, hoursAndMinutes, memory } from "./quantities";
 import { familiesNamedBy, requirements } from "./requirements";
-import {
-  distinct,
-  integer,
-  isUniqueBy,
-  listOf,
-  matching,
-  object,
-  oneOf,
-  scalar,
-} from "./basic";
+import { distinct, integer, isUniqueBy, listOf, matching, object, oneOf, scalar } from "./basic";
 
 const budget = object({
   nodes: scalar(matching(/^((100|\d{1,2})%|\d+)$/, "a count or a percentage such as 10%")),
@@ -50,27 +41,47 @@ const skuFamily = matching(/^[A-Z]{1,2}$/, "a VM family such as D or E", (family
 export const poolFields = {
   name: {
     type: objectName,
-    description: "A new name [removes the old pool](production.md#remove-or-rename-a-node-pool), and drains it.",
+    description:
+      "A new name [removes the old pool](production.md#remove-or-rename-a-node-pool), and drains it.",
   },
-  limits: { type: object({ cpu: cpuCount, memory }), description: "`cpu` and `memory`: the pool's ceiling." },
+  limits: {
+    type: object({ cpu: cpuCount, memory }),
+    description: "`cpu` and `memory`: the pool's ceiling.",
+  },
   skuFamilies: {
     type: atLeastOne(skuFamily).optional(),
     unset: "D, or those that `requirements` names",
     description: "One letter each, `N` for GPUs.",
   },
-  architectures: { type: atLeastOne(oneOf(["amd64", "arm64"])).default(["amd64"]), description: "Also `arm64`." },
+  architectures: {
+    type: atLeastOne(oneOf(["amd64", "arm64"])).default(["amd64"]),
+    description: "Also `arm64`.",
+  },
   capacityTypes: {
     type: atLeastOne(oneOf(["on-demand", "spot"])).default(["on-demand"]),
     description: "With `spot` too, spot is preferred and on-demand is the fallback.",
   },
-  requirements: { type: requirements.default([]), description: "[Further requirements](#requirements) on the nodes." },
-  zones: { type: zones.optional(), unset: "those in `zones`", description: "Where the pool may create nodes." },
-  weight: { type: integer(1, 100).optional(), description: "1 to 100. The heaviest pool that fits is tried first." },
+  requirements: {
+    type: requirements.default([]),
+    description: "[Further requirements](#requirements) on the nodes.",
+  },
+  zones: {
+    type: zones.optional(),
+    unset: "those in `zones`",
+    description: "Where the pool may create nodes.",
+  },
+  weight: {
+    type: integer(1, 100).optional(),
+    description: "1 to 100. The heaviest pool that fits is tried first.",
+  },
   labels: {
     type: z.record(poolLabelKey, labelValue, "a map of labels").default({}),
     description: "Node labels. Keys that NAP keeps for itself, such as `agentpool`, are refused.",
   },
-  taints: { type: listOf(taint).default([]), description: "`key`, `value`, and `effect`, which defaults to `NoSchedule`." },
+  taints: {
+    type: listOf(taint).default([]),
+    description: "`key`, `value`, and `effect`, which defaults to `NoSchedule`.",
+  },
   startupTaints: {
     type: listOf(taint).default([]),
     description: "Taints that an agent of yours removes from a new node. Cilium's stays.",
@@ -86,9 +97,12 @@ export const poolFields = {
   },
   expireAfter: { type: duration.default("Never"), description: "Such as `720h`." },
   terminationGracePeriod: {
-    type: duration.refine((text) => text !== "Never", "a duration such as 1h, or unset for no limit").optional(),
+    type: duration
+      .refine((text) => text !== "Never", "a duration such as 1h, or unset for no limit")
+      .optional(),
     unset: "no limit",
-    description: "How long a node may drain before its pods are deleted, whatever their disruption budgets.",
+    description:
+      "How long a node may drain before its pods are deleted, whatever their disruption budgets.",
   },
   imageFamily: {
     type: oneOf(["AzureLinux", "Ubuntu", "Ubuntu2204", "Ubuntu2404"]).default("AzureLinux"),

@@ -42,7 +42,10 @@ export const workspaceId = resourceId(
   "Microsoft.OperationalInsights/workspaces/NAME",
 );
 
-export const diskEncryptionSetId = resourceId("a disk encryption set", "Microsoft.Compute/diskEncryptionSets/NAME");
+export const diskEncryptionSetId = resourceId(
+  "a disk encryption set",
+  "Microsoft.Compute/diskEncryptionSets/NAME",
+);
 export const diskAccessId = resourceId("a disk access", "Microsoft.Compute/diskAccesses/NAME");
 
 export interface ResourceIdParts {

@@ -7,7 +7,15 @@ import { objectName } from "./kubernetes";
 export const storageClassFields = {
   name: { type: objectName, description: "What a PVC gives as its `storageClassName`." },
   sku: {
-    type: oneOf(["Premium_ZRS", "StandardSSD_ZRS", "Premium_LRS", "StandardSSD_LRS", "Standard_LRS", "PremiumV2_LRS", "UltraSSD_LRS"]),
+    type: oneOf([
+      "Premium_ZRS",
+      "StandardSSD_ZRS",
+      "Premium_LRS",
+      "StandardSSD_LRS",
+      "Standard_LRS",
+      "PremiumV2_LRS",
+      "UltraSSD_LRS",
+    ]),
     description:
       "`Premium_ZRS` or `StandardSSD_ZRS`. Or, bound to one zone: `Premium_LRS`, `StandardSSD_LRS`, `Standard_LRS`, `PremiumV2_LRS`, `UltraSSD_LRS`.",
   },
@@ -15,7 +23,10 @@ export const storageClassFields = {
     type: oneOf(["WaitForFirstConsumer", "Immediate"]).default("WaitForFirstConsumer"),
     description: "Or `Immediate`.",
   },
-  reclaimPolicy: { type: oneOf(["Delete", "Retain"]).default("Delete"), description: "Or `Retain`." },
+  reclaimPolicy: {
+    type: oneOf(["Delete", "Retain"]).default("Delete"),
+    description: "Or `Retain`.",
+  },
   default: {
     type: flag.default(false),
     description: "A PVC that names no class gets this one. At most one class can be the default.",
@@ -36,15 +47,20 @@ export const storageClassFields = {
   },
 } as const satisfies Fields;
 
-export const storageClass = object(shapeOf(storageClassFields)).superRefine(({ sku, parameters }, context) => {
-  for (const { name, allowed } of faultsFor(sku, parameters)) {
-    context.addIssue({ code: "custom", path: ["parameters", name], message: allowed });
-  }
-});
+export const storageClass = object(shapeOf(storageClassFields)).superRefine(
+  ({ sku, parameters }, context) => {
+    for (const { name, allowed } of faultsFor(sku, parameters)) {
+      context.addIssue({ code: "custom", path: ["parameters", name], message: allowed });
+    }
+  },
+);
 
 export const storageClasses = listOf(storageClass)
   .refine(isUniqueBy("name"), "classes with different names")
-  .refine((classes) => classes.filter((each) => each.default).length <= 1, "classes of which at most one is the default")
+  .refine(
+    (classes) => classes.filter((each) => each.default).length <= 1,
+    "classes of which at most one is the default",
+  )
   .prefault([
     { name: "premium-zrs", sku: "Premium_ZRS" },
     { name: "standard-ssd-zrs", sku: "StandardSSD_ZRS" },

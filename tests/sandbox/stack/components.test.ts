@@ -8,9 +8,10 @@ import { IDENTITIES } from "../stand-ins/entra";
 
 /** A user's program, in which every argument that can comes from another resource. */
 const program = ({ length = 8, further = "{}", name = "aks", clusterName = "shop" }) => `
+import { Namespace } from "@pulumi/kubernetes/core/v1";
 import { ComponentResource } from "@pulumi/pulumi";
 import { RandomString } from "@pulumi/random";
-import { NapCluster, NodePools } from "./components";
+import { ContainerRegistry, NapCluster, NodePools } from "./components";
 
 const source = new RandomString("source", { length: ${length} }, { deleteBeforeReplace: true });
 const later = (value) => source.result.apply(() => value);
@@ -20,11 +21,14 @@ const aks = new NapCluster("${name}", {
   useExistingResourceGroup: true,
   clusterName: "${clusterName}",
   location,
+  logRetentionDays: 30,
   tags: { team: later("shop") },
   admins: [{ objectId: later("${IDENTITIES.deployer.objectId}"), type: "user" }],
   apiAllowList: [later("198.51.100.7"), "203.0.113.0/24"],
   customize: (args) => ({ ...args, dnsPrefix: later("shop"), ...${further} }),
 }, { aliases: [{ name: "aks" }] });
+new ContainerRegistry("acr", { place: aks.place, kubeletObjectId: aks.kubeletObjectId });
+new Namespace("theirs", { metadata: { name: "theirs" } }, aks.inCluster);
 new NodePools("pool", { location, zones: ["1"] }, aks.inCluster);
 const pools = [{ name: "a", limits: { cpu: 1, memory: "1Gi" } }];
 new NodePools("pool-gpu", { location, zones: ["1"], pools }, aks.inCluster);
@@ -60,6 +64,8 @@ describe("the components in a user's program", () => {
   let registry, stack, azure;
   const write = (options, first = "") =>
     writeFileSync(join(stack.project, "infra/index.ts"), first + program(options));
+  const ofData = () =>
+    azure.deletions().filter((write) => /Cluster|Group|Registry|Workspace/.test(write));
 
   before(async () => {
     registry = await startRegistry();
@@ -77,6 +83,7 @@ describe("the components in a user's program", () => {
       tags: { team: "shop" },
       apiServerAccessProfile: { authorizedIPRanges: ["198.51.100.7/32", "203.0.113.0/24"] },
     });
+    assert.ok(await azure.cluster.api.get("/api/v1/namespaces/theirs"));
     const { spec } = await azure.cluster.api.get(`${NODE_POOLS}/general`);
     assert.deepEqual(spec.template.spec.requirements[0].values, ["westus3-1"]);
     assert.doesNotMatch(await stack.pulumi(...DRIFT_CHECK), /Removing the pool/);
@@ -89,10 +96,10 @@ describe("the components in a user's program", () => {
     assert.match(await stack.refused("preview"), /Cannot read the stack's state.*EOF/);
   });
 
-  it("keep the cluster when a resource that its inputs come from is deleted first", async () => {
+  it("keep cluster, registry and logs when a resource that their inputs come from is deleted first", async () => {
     write({ length: 9 });
     await stack.upWithoutPreview();
-    assert.deepEqual(azure.deletions(), []);
+    assert.deepEqual(ofData(), []);
   });
 
   it("refuse a replacement that customize asks for, also under an alias", async () => {
@@ -106,6 +113,6 @@ describe("the components in a user's program", () => {
     }
     write({ length: 9, further, name: "renamed", clusterName: "other" });
     assert.match(await stack.refused(...UP_WITHOUT_PREVIEW), /Refused to change clusterName/);
-    assert.deepEqual(azure.deletions(), []);
+    assert.deepEqual(ofData(), []);
   });
 });
