@@ -3,162 +3,178 @@ description: AKS with Node Auto Provisioning on which zone-redundant disks work 
 runtime: nodejs
 main: infra/index.ts
 
+# `npm run settings` writes what follows from infra/settings/topics.
 # docs/settings.md has the forms and examples. The program checks the values and reports all bad ones
 # together, so no key has a type here. Pulumi requires a key without a default, so "" stands for unset.
 config:
   location:
-    description: Azure region.
+    description: The region, by name or display name. Fixed.
     default: eastus2
   resourceGroupName:
-    description: Resource group of the cluster. Unset, rg-aks-nap-webhook-<stack>.
+    description: "The cluster's resource group. Fixed. Unset: rg-aks-nap-webhook-<stack>."
     default: ""
   useExistingResourceGroup:
-    description: The group resourceGroupName exists, and the stack only looks it up.
+    description: That group exists. The stack looks it up and never deletes it. Fixed.
     default: false
   clusterName:
-    description: Name of the cluster. Unset, aks-nap-webhook-<stack>.
+    description: "The cluster's name in Azure. Fixed. Unset: aks-nap-webhook-<stack>."
     default: ""
   tags:
-    description: Tags for every resource, added to environment and project.
+    description: "Added to environment: <stack> and project: aks-nap-admission-webhook, or replacing them, in any letter case. Unset: {}."
     default: ""
   zones:
-    description: The region's zones, or [] if it has none. Unset, 1, 2 and 3.
+    description: "The region's zones. For a region without any: [], and no ZRS class. Fixed. Unset: [\"1\", \"2\", \"3\"]."
     default: ""
-  kubernetesVersion:
-    description: Kubernetes version, in quotes.
-    default: "1.36"
   tier:
-    description: AKS tier, Free or Standard.
+    description: Or Standard, which has an uptime SLA, or Premium, which adds long-term support.
     default: Free
+  addons:
+    description: "Any of imageCleaner, keyVaultSecrets, azurePolicy. Unset: []."
+    default: ""
+  clusterOverrides:
+    description: "Merged into the ManagedCluster's inputs, for what has no setting. Unset: {}."
+    default: ""
   systemNodePoolVmSize:
-    description: VM size of the system pool.
+    description: At least 4 vCPUs, and no B series. Fixed.
     default: Standard_D4ds_v5
   systemNodePoolCount:
-    description: Nodes in the system pool.
+    description: 2 to 100 nodes. The pool runs critical add-ons only.
     default: 2
   systemNodePoolZones:
-    description: Zones of the system pool. Unset, the region's.
+    description: "The zones of the system pool. Fixed. Unset: those in zones."
     default: ""
   systemNodePoolOsDisk:
-    description: Ephemeral, or Managed for a VM size without a local disk.
+    description: Or Managed, for a VM size without a local disk. Fixed.
     default: Ephemeral
   encryptionAtHost:
-    description: Encrypt every node's local disks and caches.
+    description: For every node, NAP's too. Register the feature first. Fixed.
     default: false
-  admins:
-    description: Cluster admins, as a list of objectId and type. Unset, whoever runs Pulumi.
-    default: ""
-  accessTimeoutSeconds:
-    description: How long to wait for the admin role to take effect.
-    default: 600
-  apiAllowList:
-    description: Address ranges that may reach the API server. Unset, any.
-    default: ""
-  subnetCidr:
-    description: Range for a subnet of the stack's own, with a NAT gateway. Unset, AKS makes the network.
-    default: ""
-  subnetId:
-    description: Resource ID of an existing subnet for the nodes, in place of subnetCidr.
-    default: ""
-  outboundType:
-    description: How nodes in subnetId reach the internet, loadBalancer, userDefinedRouting or userAssignedNATGateway.
-    default: loadBalancer
-  podCidr:
-    description: Range for pods. Each node takes a /24 of it.
-    default: 10.244.0.0/16
-  serviceCidr:
-    description: Range for services. Its tenth address is the cluster's DNS server.
-    default: 10.0.0.0/16
-  identityId:
-    description: Resource ID of an existing control-plane identity that has its network roles. Unset, the cluster gets a new one.
-    default: ""
-  privateCluster:
-    description: Give the API server only a private address.
-    default: false
-  privateDnsZoneId:
-    description: Resource ID of an existing DNS zone for a private cluster. Unset, AKS makes one.
-    default: ""
+  kubernetesVersion:
+    description: In quotes. Give no patch number while upgradeChannel is patch.
+    default: "1.36"
   upgradeChannel:
-    description: Automatic Kubernetes upgrades, patch or none.
+    description: Or none. Azure's other channels would move the version past kubernetesVersion.
     default: patch
   nodeOsUpgradeChannel:
-    description: Automatic node upgrades, NodeImage, SecurityPatch or None.
+    description: Or SecurityPatch, None.
     default: NodeImage
   maintenanceWindow:
-    description: Weekly window for both kinds of upgrade. Unset, any time.
+    description: 'Weekly, in UTC: { day: Sunday, start: "02:00", hours: 4 }. notAllowed lists spans of dates without any, each with start and end. Unset: any time.'
+    default: ""
+  admins:
+    description: "A list of objectId and type: Group, User or ServicePrincipal. It must cover whoever deploys. Unset: whoever runs Pulumi."
+    default: ""
+  access:
+    description: "Roles for teams: objectId, type, role (reader, writer, admin) and optional namespaces. Unset: []."
+    default: ""
+  accessTimeoutSeconds:
+    description: How long up waits for the admin role to take effect.
+    default: 600
+  subnetCidr:
+    description: "A /24 or larger. The stack makes a VNet with one subnet and a NAT gateway. Fixed. Unset: AKS makes the VNet."
+    default: ""
+  subnetId:
+    description: The resource ID of an existing subnet for the nodes. Excludes subnetCidr. Fixed.
+    default: ""
+  outboundType:
+    description: "With subnetId: or userDefinedRouting for its route table, userAssignedNATGateway for its gateway. Fixed."
+    default: loadBalancer
+  podCidr:
+    description: Each node takes a /24, so a /16 ends at 256 nodes. Fixed.
+    default: 10.244.0.0/16
+  serviceCidr:
+    description: From a /28 to a /13. Its tenth address is the cluster's DNS server. Fixed.
+    default: 10.0.0.0/16
+  identityId:
+    description: "The resource ID of an existing identity for the control plane, which already has its network roles. Unset: a new identity."
+    default: ""
+  apiAllowList:
+    description: "Public IPv4 addresses or ranges that may reach the API server. Empty allows any. Unset: []."
+    default: ""
+  privateCluster:
+    description: The API server gets only a private address, so Pulumi must run inside the network. Excludes apiAllowList. Fixed.
+    default: false
+  privateDnsZoneId:
+    description: "The resource ID of an existing zone named privatelink.<region>.azmk8s.io, or of a subzone of that. Fixed. Unset: AKS makes the zone."
     default: ""
   logRetentionDays:
-    description: Days to keep control-plane logs and Container Insights. Unset, neither is collected.
+    description: "30 to 730. Turns on control-plane logs and Container Insights. Unsetting it deletes the workspace. Unset: no logs."
     default: ""
   logWorkspaceId:
-    description: Resource ID of an existing Log Analytics workspace to send logs to, in place of logRetentionDays.
-    default: ""
-  addons:
-    description: Any of imageCleaner, keyVaultSecrets and azurePolicy.
+    description: The resource ID of an existing workspace, in any region. Turns on the same logs, and the stack makes no workspace.
     default: ""
   acrId:
-    description: Resource ID of an existing registry. Unset, the stack makes one.
+    description: The resource ID of an existing registry. The stack then makes none. Excludes acrName.
     default: ""
   acrName:
-    description: Name of the registry. Unset, acrnapwebhook and a random suffix.
+    description: "5 to 50 letters and digits. A new name replaces the registry, images and all. Unset: the name that it has, or acrnapwebhook<random>."
     default: ""
   acrSku:
-    description: Standard, or Premium for a zone-redundant registry.
+    description: Or Premium, which is zone-redundant if it is created so.
     default: Standard
-  protect:
-    description: Refuse to delete what holds data or identity.
-    default: false
-  replaceCluster:
-    description: The token from a refused edit. Permits that edit, which deletes the cluster's disks.
-    default: ""
   nodePools:
-    description: Karpenter node pools. Unset, one pool of up to 32 CPUs and 128 GiB.
+    description: "The nodes that NAP may create. Unset: one pool."
     default: ""
   headroom:
-    description: Idle pods that keep spare nodes warm. Unset, none.
+    description: "Spare capacity for new pods. Unset: none."
     default: ""
   storageClasses:
-    description: Zone-redundant storage classes. Unset, premium-zrs and standard-ssd-zrs.
+    description: "The kinds of disk that a PVC can ask for. Unset: two classes."
     default: ""
   diskResourceGroup:
-    description: Existing resource group in which disks and snapshots outlive the cluster. Unset, the node resource group.
+    description: "An existing group in which new disks and snapshots outlive the cluster. The stack never deletes it. Unset: the node resource group."
     default: ""
+  diskEncryptionSetId:
+    description: "The resource ID of an existing disk encryption set for the classes' new disks. The control plane gets Reader on it. Unset: Azure's own keys."
+    default: ""
+  tagDisks:
+    description: New disks carry the stack's tags. This, and then each new tag, makes the classes anew.
+    default: false
   zoneFix:
-    description: How volumes are merged, webhook, policy or none.
+    description: How volumes are merged. Or policy, none.
     default: webhook
   dryRun:
-    description: The webhook logs and counts merges but patches nothing.
+    description: The webhook logs and counts each merge but makes none. Refused with policy.
     default: false
   webhookImage:
-    description: A prebuilt webhook image. Unset, the stack builds one.
+    description: "A prebuilt image of the webhook. Unset: built by the stack."
     default: ""
   baseImage:
-    description: The image to build the webhook on.
+    description: Any image with Node 22 or later. Its tag is resolved at the first deployment and then kept.
     default: gcr.io/distroless/nodejs24-debian13:nonroot
   baseImageRevision:
-    description: Any text. A new value resolves the base image's tag again.
+    description: "Any text, such as today's date. A new value resolves the tag again: do so for security updates."
     default: ""
   imagePullSecret:
-    description: Secret. Docker config JSON with which nodes pull the webhook's image.
-    default: ""
-  certManagerChart:
-    description: cert-manager's chart, as an oci:// address, a URL or a folder.
-    default: oci://quay.io/jetstack/charts/cert-manager
-  certManagerChartVersion:
-    description: Version of that chart.
-    default: v1.21.3
-  existingCluster:
-    description: Context and kubeconfig of a cluster to install only the fix on.
+    description: A Docker config file's JSON, for the nodes. Set it with --secret.
     default: ""
   installCertManager:
-    description: Install cert-manager. Unset, only on a cluster that the stack creates.
+    description: "true for an existing cluster that has none. false leaves it out of the stack's own, unless the webhook needs it. Unset: only on the stack's own cluster."
+    default: ""
+  certManagerChart:
+    description: Or a mirror, a URL, or a folder that starts with . or /.
+    default: oci://quay.io/jetstack/charts/cert-manager
+  certManagerChartVersion:
+    description: The version of that chart.
+    default: v1.21.3
+  existingCluster:
+    description: context, and kubeconfig if that is not ~/.kube/config. The stack then makes nothing in Azure.
     default: ""
   registry:
-    description: Registry that the existing cluster pulls from, for the webhook's image.
+    description: "Where to push the webhook's image: a host, with or without a path."
     default: ""
   registryUsername:
-    description: User name for that registry. Unset, Entra ID for ACR and none for others.
+    description: "Who pushes the image. Unset: Entra ID for ACR, otherwise no login."
     default: ""
   registryPassword:
-    description: Secret. That user's password.
+    description: That user's password. Set it with --secret.
+    default: ""
+  protect:
+    description: Refuse to delete the resource group, cluster, registry, workspace, identity and egress address.
+    default: false
+  replaceCluster:
+    description: The token that a refused edit prints. It permits that one edit.
+    default: ""
+  extension:
+    description: A module with resources of your own, by its path from the project's root.
     default: ""

@@ -35,7 +35,7 @@ export default defineConfig(
   ts.configs.recommended,
   { rules: { complexity: ["error", 10], "max-depth": ["error", 3], "max-params": ["error", 4] } },
   {
-    files: ["**/*.ts"],
+    files: ["{core,infra,cli,webhook,scripts,tests,extensions}/**/*.ts"],
     languageOptions: { parserOptions: { projectService: true } },
     rules: { "@typescript-eslint/no-floating-promises": "error" },
   },

@@ -50,7 +50,9 @@ async function showMerge(folder: string): Promise<void> {
 
 async function start(): Promise<void> {
   const program = (): object => createRequire(__filename)("../infra");
-  console.log(planAsText("dev", await offlinePlan("dev", stackConfig("dev", []), program)));
+  // npm start -- FILE reads that in place of Pulumi.dev.yaml.
+  const config = stackConfig("dev", [], process.argv[2]);
+  console.log(planAsText("dev", await offlinePlan("dev", config, program)));
   const folder = mkdtempSync(join(tmpdir(), "pv-zone-fix-"));
   await showMerge(folder).finally(() => rmSync(folder, { recursive: true }));
 }

@@ -50,6 +50,8 @@ export function lookUp({ token, inputs }: runtime.MockCallArgs): Record<string, 
     "network:getPublicIPAddress": { ipAddress: "<nat-gateway-address>" },
   };
   const answer = answers[token.replace("azure-native:", "")];
-  if (!answer) throw new Error(`The offline plan has no placeholder for ${token}`);
-  return answer;
+  // An extension may ask anything.
+  if (!answer)
+    console.error(`The offline plan has no placeholder for ${token}, and answers it with nothing.`);
+  return answer ?? {};
 }

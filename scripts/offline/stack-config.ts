@@ -23,16 +23,20 @@ export function stackName(typed: string): string {
 }
 
 /** The configuration as the engine would hand it to the program, with `key=value` overrides. */
-export function stackConfig(stack: string, overrides: string[]): Record<string, string> {
-  const entries = [...readStackFile(`Pulumi.${stack}.yaml`), ...overrides.map(splitOverride)];
+export function stackConfig(
+  stack: string,
+  overrides: string[],
+  file?: string,
+): Record<string, string> {
+  const entries = [...readStackFile(file, `Pulumi.${stack}.yaml`), ...overrides.map(splitOverride)];
   return Object.fromEntries(
     entries.map(([key, value]) => [key.includes(":") ? key : `${PROJECT}:${key}`, value]),
   );
 }
 
-function readStackFile(name: string): [string, string][] {
-  const file = join(ROOT, name);
-  if (!existsSync(file)) {
+function readStackFile(given: string | undefined, own: string): [string, string][] {
+  const [name, file] = [given ?? own, given ?? join(ROOT, own)];
+  if (!given && !existsSync(file)) {
     console.error(`There is no ${name}, so this plan starts from the defaults.`);
     return [];
   }

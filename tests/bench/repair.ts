@@ -48,4 +48,4 @@ async function compareRoles() {
   printTarget("the same with the role of 0.1.0", released, 12);
 }
 
-if (require.main === module) compareRoles().then(() => process.exit(0));
+if (require.main === module) void compareRoles().then(() => process.exit(0));

@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { stringify } from "yaml";
-import { planned } from "../infra/planned";
+import { planned, stackFile } from "../infra/planned";
 import { SPOKE } from "../infra/spoke-example";
-import { run, temporaryFolder } from "../support/processes";
+import { ROOT, run, temporaryFolder } from "../support/processes";
 import { armTemplate } from "./arm-template";
 import { EXCEPTIONS, SPOKE_EXCEPTIONS } from "./checkov-exceptions";
 
@@ -27,6 +27,15 @@ async function checkov({ resources }) {
 }
 
 describe("Checkov", () => {
+  it("reads the stack files that ship, of which the tests have copies", () => {
+    for (const stack of ["dev", "prod"]) {
+      assert.equal(
+        readFileSync(stackFile(stack), "utf8"),
+        readFileSync(join(ROOT, `Pulumi.${stack}.yaml`), "utf8"),
+      );
+    }
+  });
+
   it("fails the prod plan only on its six or fewer exceptions", async () => {
     // The one value that Pulumi.prod.yaml leaves to its user.
     const { passed, failed } = await checkov(

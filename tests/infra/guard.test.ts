@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import { decide } from "../../infra/azure/guard/decide";
+import { mayGo } from "../../infra/azure/guard/decision";
 import { intentOf } from "../../infra/azure/guard/facts";
 import { alter, deployed, factsOf, failed, leavesOf } from "./guard-facts";
 
@@ -272,35 +273,38 @@ describe("the guard's decision", () => {
       (refusal ? [refusal] : [group.refusal, cluster.refusal]).flatMap((each) => each?.token ?? []);
 
     const seen = { withToken: 0, waived: 0, stopped: 0 };
+    const isException = ({ isFailed, cameUp, recorded, disks }) =>
+      isFailed && !cameUp && recorded === "creation" && disks?.length === 0;
+    const isSameIn = (now, earlier, ...keys) =>
+      !now.isRenamed && keys.every((key) => now[key] === earlier[key]);
+    const editsFixed = ({ edit }) => Object.keys(edit).some((key) => key !== "tier");
+    // A token for drift in a fixed property is about that drift, whatever else is updated beside it.
+    const hasSameCause = (now, earlier) =>
+      isSameIn(now, earlier, "uid", "drift") &&
+      (now.edit === earlier.edit || (now.drift !== "none" && ![now, earlier].some(editsFixed)));
+
     const property = fc.asyncProperty(
       scenario,
       scenario,
       fc.boolean(),
       async (now, other, isSame) => {
         const earlier = isSame ? now : other;
-        const decision = await run(now, tokensOf(await run(earlier)).join(" "));
-        if (decision.refusal) return void seen.stopped++;
-        const [groupGoes, clusterGoes] = [decision.group, decision.cluster].map(({ action }) =>
-          /permit|replace/.test(action),
+        const { refusal, group, cluster, notices } = await run(
+          now,
+          tokensOf(await run(earlier)).join(" "),
         );
-        const isException =
-          now.isFailed && !now.cameUp && now.recorded === "creation" && now.disks?.length === 0;
-        const hasSame = (...keys) =>
-          keys.every((key) => now[key] === earlier[key]) && !now.isRenamed;
-        const movesGroup = ({ edit }) => !!edit.location;
-        if (groupGoes)
-          assert.ok(hasSame("uid", "isShared") && movesGroup(now) === movesGroup(earlier));
-        if (!clusterGoes || decision.group.action === "replace") return;
-        // A token for drift in a fixed property is about that drift, whatever else is updated beside it.
-        const isOwn =
-          hasSame("uid", "drift", "edit") ||
-          (hasSame("uid", "drift") && !fixes(now) && !fixes(earlier) && now.drift !== "none");
-        assert.ok(isException || isOwn);
-        assert.ok(decision.notices.length > 0);
-        seen[isException ? "waived" : "withToken"]++;
+        if (refusal) return void seen.stopped++;
+        if (mayGo(group)) {
+          assert.ok(
+            isSameIn(now, earlier, "uid", "isShared") &&
+              now.edit.location === earlier.edit.location,
+          );
+        }
+        if (!mayGo(cluster) || group.action === "replace") return;
+        assert.ok((isException(now) || hasSameCause(now, earlier)) && notices.length > 0);
+        seen[isException(now) ? "waived" : "withToken"]++;
       },
     );
-    const fixes = ({ edit }) => Object.keys(edit).some((key) => key !== "tier");
     await fc.assert(property, { seed: SEED, numRuns: 1500 });
     assert.ok(
       Object.values(seen).every((count) => count > 5),

@@ -27,7 +27,7 @@ describe("the offline plan", () => {
         existingCluster: { context: "c", kubeconfig: "/nonexistent" },
         ...secret,
       }),
-      runPlan("--config", "zoneFix=off", "--config", "locaton=a"),
+      runPlan("dev", "--config", "zoneFix=off", "--config", "locaton=a"),
     ]);
   });
 
@@ -128,6 +128,11 @@ describe("the offline plan", () => {
     });
   });
 
+  it("has a snapshot class without a disk group, and asks nothing that it has no placeholder for", () => {
+    assert.deepEqual(dev.one("VolumeSnapshotClass").parameters, { incremental: "true" });
+    assert.doesNotMatch(dev.stderr + prod.stderr, /no placeholder/);
+  });
+
   it("invents no digest", () => assert.doesNotMatch(JSON.stringify(dev.resources), /sha256:/));
 
   it("has the public outputs, the kubeconfig as a secret", () => {
@@ -213,7 +218,7 @@ describe("the offline plan", () => {
 
   it("has nothing of Azure's for an existing cluster, which it does not contact", () => {
     assert.deepEqual(
-      existing.resources.filter(({ type }) => /azure|helm/.test(type)),
+      existing.resources.filter(({ type }) => /azure|helm|storage/.test(type)),
       [],
     );
     assert.equal(

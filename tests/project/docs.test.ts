@@ -3,8 +3,8 @@ import { existsSync, globSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { parse } from "yaml";
 import { createProgram } from "../../cli/program";
-import { headroom, nodePool, poolKeys, storageClass } from "../../infra/settings/values/pool";
-import { schema } from "../../infra/settings/schema";
+import { schema, TOPICS } from "../../infra/settings";
+import { GENERATED } from "../../scripts/settings-reference";
 import { ROOT } from "../support/processes";
 
 const read = (file) => readFileSync(join(ROOT, file), "utf8");
@@ -13,46 +13,25 @@ const PAGES = filesLike("*.md", "{docs,examples}/**/*.md");
 const section = (text, heading) =>
   text.split(/^(?=## )/m).find((it) => it.startsWith(`## ${heading}\n`));
 
-/** A table's keys, with the defaults that it writes as code. */
-function defaultsIn(text) {
-  const rows = [...text.matchAll(/^\| `(\w+)` +\| (?:`([^`<]+)` +\|)?/gm)];
-  return Object.fromEntries(rows.map(([, key, value]) => [key, value && parse(value)]));
-}
-
 describe("the settings page", () => {
-  const [settings, nested] = read("docs/settings.md").split(/^(?=## Node pools)/m);
-  const withDefaults = (shape, defaults) =>
-    Object.fromEntries(Object.keys(shape).map((key) => [key, defaults[key]]));
+  for (const [file, rewrite] of Object.entries(GENERATED)) {
+    it(`is, in ${file}, what npm run settings would write`, () =>
+      assert.equal(read(file), rewrite(read(file))));
+  }
 
-  it("has every setting with the schema's default, and no other", () => {
-    // These two defaults are too long for a cell, and have sections of their own.
-    const defaults = { ...schema.parse({}), nodePools: undefined, storageClasses: undefined };
-    assert.deepEqual(defaultsIn(settings), withDefaults(schema.shape, defaults));
-  });
+  it("has every setting in exactly one topic", () =>
+    assert.deepEqual(
+      TOPICS.flatMap(({ fields }) => Object.keys(fields)).sort(),
+      Object.keys(schema.shape).sort(),
+    ));
 
-  it("has every key of a pool, the headroom and a storage class", () => {
-    for (const [heading, type, required] of [
-      ["Node pools", nodePool, { name: "a", limits: { cpu: 1, memory: "1Gi" } }],
-      ["Headroom", headroom, { replicas: 1 }],
-      ["Storage classes", storageClass, { name: "a", sku: "Premium_ZRS" }],
-    ]) {
-      const { shape } = type === nodePool ? poolKeys : type;
-      const defaults = { ...type.parse(required), ...withDefaults(required, {}) };
-      assert.deepEqual(defaultsIn(section(nested, heading)), withDefaults(shape, defaults));
-    }
-  });
-
-  it("agrees with Pulumi.yaml, which describes every setting and types none", () => {
-    const declared = Object.entries(parse(read("Pulumi.yaml")).config);
-    assert.deepEqual(declared.map(([key]) => key).sort(), Object.keys(schema.shape).sort());
-    for (const [key, entry] of declared)
-      assert.deepEqual(Object.keys(entry), ["description", "default"], key);
-    const given = declared.map(([key, entry]) => [
+  it("has in Pulumi.yaml the defaults that the program has", () => {
+    const given = Object.entries(parse(read("Pulumi.yaml")).config).map(([key, entry]) => [
       key,
-      entry.default === "" ? undefined : entry.default,
+      entry.default,
     ]);
     assert.deepEqual(
-      schema.parse(Object.fromEntries(given.filter(([, value]) => value !== undefined))),
+      schema.parse(Object.fromEntries(given.filter(([, value]) => value !== ""))),
       schema.parse({}),
     );
   });
@@ -110,9 +89,11 @@ describe("the docs", () => {
         anchor,
       ]),
     );
-    const cited = filesLike("{cli,infra,tests}/**/*.ts", "*.yaml", "examples/*.yaml").flatMap(
-      (file) => (read(file).match(/docs\/[a-z/-]+\.md/g) ?? []).map((page) => [page]),
-    );
+    const cited = filesLike(
+      "{cli,infra,tests}/**/*.ts",
+      "Pulumi.yaml",
+      "{examples,tests/stacks}/**/*.yaml",
+    ).flatMap((file) => (read(file).match(/docs\/[a-z/-]+\.md/g) ?? []).map((page) => [page]));
     assert.ok(linked.length > 10 && cited.length > 5);
     assert.deepEqual(
       [...linked, ...cited].filter(

@@ -5,6 +5,7 @@ import { parse } from "yaml";
 import lockfile from "../../package-lock.json";
 import { deploymentSpec } from "../../infra/zone-fix/deployment-spec";
 import { WEBHOOK_NAME } from "../../infra/zone-fix/webhook-names";
+import { stackFile } from "../infra/planned";
 import { ROOT, succeed } from "../support/processes";
 import { runWebhook } from "../webhook/running-webhook";
 
@@ -25,9 +26,13 @@ describe("the project", () => {
   });
 
   it("starts: shows the plan, then a volume before and after the real webhook", async () => {
-    const output = await succeed(process.execPath, ["-r", "ts-node/register", "scripts/start.ts"], {
-      cwd: ROOT,
-    });
+    const output = await succeed(
+      process.execPath,
+      ["-r", "ts-node/register", "scripts/start.ts", stackFile("dev")],
+      {
+        cwd: ROOT,
+      },
+    );
     assert.match(output, /ManagedCluster[^]*before[^]*after[^]*eastus2-1.*eastus2-4.*""/i);
   });
 

@@ -35,7 +35,6 @@ report() {
 }
 export -f isolated report
 
-# The tests often wait, so twice as many files as cores run at a time. The stacks' are the longest, and
-# start first.
-printf '%s\0' tests/sandbox/{stack,cli,admission}/*.test.ts |
-  xargs -0 -n 1 -P $(($(nproc) * 2)) bash -c 'report "$@"' report "$@"
+# The tests often wait, so twice as many files as cores run at a time. The longest start first.
+printf '%s\n' tests/sandbox/{cli/explain-differential,stack/{upgrade,*},cli/*,admission/*}.test.ts | awk '!seen[$0]++' |
+  xargs -n 1 -P $(($(nproc) * 2)) bash -c 'report "$@"' report "$@"

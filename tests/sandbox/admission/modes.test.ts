@@ -5,6 +5,10 @@ import { startRegistry } from "../harness/registry";
 import { openStack } from "../harness/stack";
 import { untilFixIs } from "../harness/workloads";
 
+/** The namespace stays, with what Kubernetes and cert-manager have put there. */
+const KEPT =
+  /^(Namespace \/pv-zone-fix-webhook|ConfigMap \S+\/kube-root-ca.crt|ServiceAccount \S+\/default|Secret pv-zone-fix-webhook\/\S+-(ca|tls))$/;
+
 describe("changing zoneFix", () => {
   let registry, stack, withoutFix;
   const certManager = async () =>
@@ -26,13 +30,13 @@ describe("changing zoneFix", () => {
       withoutFix.filter((it) => !now.includes(it)),
       [],
     );
-    return now.filter((it) => !withoutFix.includes(it));
+    return now.filter((it) => !withoutFix.includes(it) && !KEPT.test(it));
   }
 
   before(async () => {
     registry = await startRegistry();
     stack = await openStack("dev", registry, { zoneFix: "none" });
-    await stack.up();
+    await stack.upWithoutPreview();
     await untilFixIs(stack.azure.cluster.api, false);
     withoutFix = await inventory(stack.azure.cluster);
   });
@@ -73,7 +77,7 @@ describe("changing zoneFix", () => {
     );
   });
 
-  it("from webhook to none leaves nothing", async () => {
+  it("from webhook to none leaves nothing but its namespace", async () => {
     assert.deepEqual(await changeTo("none"), []);
   });
 });

@@ -52,6 +52,7 @@ describe("the files of a release", () => {
       location: "eastus2",
       sku: { name: "Premium_ZRS" },
       diskSizeGB: 8,
+      diskState: "Unattached",
       tags: {
         "kubernetes.io-created-for-pv-name": "d",
         "kubernetes.io-created-for-pvc-name": "data",
@@ -66,6 +67,9 @@ describe("the files of a release", () => {
       ["verify", 0, /is active/],
       ["scan", 1, /default\/stuck +waiting/],
       ["explain waiting", 1, /repair --apply stuck/],
+      ["audit", 1, /stuck .*split/],
+      ["migrate --status -o json", 0, /"claims": \[\]/],
+      ["completion bash", 0, /complete /],
       ["repair --all --apply", 0, /stuck +repaired/],
       ["probe --yes", 1, /lacks the upstream fix/],
     ];

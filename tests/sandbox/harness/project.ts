@@ -15,8 +15,11 @@ export function copyProject(folder, commit) {
     rmSync(join(folder, path), { recursive: true, force: true });
   }
   const present = PROGRAM.filter((path) => existsSync(join(source, path)));
-  for (const path of [...present, ...globSync("Pulumi.*.yaml", { cwd: source })]) {
-    cpSync(join(source, path), join(folder, path), { recursive: true, force: false });
+  for (const path of present) cpSync(join(source, path), join(folder, path), { recursive: true });
+  // The stack files at today's root are the user's.
+  const stacks = commit ? source : join(ROOT, "tests/stacks");
+  for (const file of globSync("Pulumi.*.yaml", { cwd: stacks })) {
+    cpSync(join(stacks, file), join(folder, file), { force: false });
   }
   symlinkSync(join(source, "node_modules"), join(folder, "node_modules"));
 }

@@ -5,7 +5,7 @@ import { parse, stringify } from "yaml";
 import { dependencies } from "../../../package.json";
 import { cliFile } from "../../cli/run-cli";
 import { startHttpProxyStandIn } from "../../core/proxy-stand-ins";
-import { launch, temporaryFolder } from "../../support/processes";
+import { launch, ROOT, temporaryFolder } from "../../support/processes";
 import { serveAz } from "../stand-ins/azure/az";
 import { AzureStandIn } from "../stand-ins/azure/cloud";
 import { AzureNativeStandIn } from "../stand-ins/azure/provider";
@@ -24,13 +24,15 @@ export const DRIFT_CHECK = ["preview", "--refresh", "--expect-no-changes"];
 
 /**
  * A stack of this project on the real engine. It works on a copy, as Pulumi rewrites stack files.
- * Options: an `azure` to share or to prepare, and a `commit` to take the program from.
+ * Options: an `azure` to share or to prepare, a `commit` to take the program from, and a
+ * stack `file` to deploy as it is.
  */
 export async function openStack(name, registry, settings = {}, options = {}) {
   const { azure = new AzureStandIn(registry), commit = process.env.SANDBOX_COMMIT } = options;
   useParts("pulumi", "kubernetes-provider");
   const project = temporaryFolder("project");
   copyProject(project, commit);
+  if (options.file) copyFileSync(join(ROOT, options.file), join(project, `Pulumi.${name}.yaml`));
 
   const provider = new AzureNativeStandIn(azure);
   const servers = [
@@ -99,11 +101,8 @@ export async function openStack(name, registry, settings = {}, options = {}) {
     writeFileSync(path, stringify(file));
   }
   await pulumi("stack", "init", name);
-  configure({
-    baseImage: registry.baseImage,
-    certManagerChart: certManagerChartStandIn(),
-    ...settings,
-  });
+  const onLoopback = { baseImage: registry.baseImage, certManagerChart: certManagerChartStandIn() };
+  if (!options.file) configure({ ...onLoopback, ...settings });
 
   return {
     azure,

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { SNAPSHOT_CLASS } from "../../../infra/kubernetes/storage-classes";
 import { until } from "../../support/until";
 import { commandIn } from "../harness/advice";
 import { tapApi } from "../harness/api-tap";
@@ -123,9 +124,23 @@ describe("a stack on an existing cluster", () => {
     assert.deepEqual(await stack.changes(), []);
   });
 
-  it("keeps the cert-manager that it installed when the mode changes", async () => {
-    stack.configure({ zoneFix: "none" });
-    await stack.up();
+  it("keeps the cert-manager that it installed when the mode changes, and makes classes when asked", async () => {
+    const snapshotClass = { driver: "disk.csi.azure.com", deletionPolicy: "Delete" };
+    const path = "/apis/snapshot.storage.k8s.io/v1/volumesnapshotclasses";
+    await cluster.api.create(path, { ...SNAPSHOT_CLASS, ...snapshotClass });
+    stack.configure({ zoneFix: "none", diskResourceGroup: "their-disks" });
+    const output = await stack.upWithoutPreview();
+    assert.match(
+      output,
+      /Grant it once: az role assignment create --role Contributor --scope \S+\/their-disks/,
+    );
+    assert.match(output, /makes no snapshot class, because azure-disk-snapshots exists/);
+    await cluster.api.remove(`${path}/azure-disk-snapshots`);
+    const { parameters } = await cluster.api.get(
+      "/apis/storage.k8s.io/v1/storageclasses/premium-zrs",
+    );
+    assert.deepEqual([parameters.resourceGroup, stack.azure.calls], ["their-disks", 0]);
+    stack.unset("diskResourceGroup");
     await untilFixIs(cluster.api, false);
     assert.ok(
       (await inventory(cluster)).includes("Deployment cert-manager/cert-manager-cainjector"),

@@ -36,6 +36,15 @@ describe("what a stack holds beside its cluster", () => {
   });
   after(() => Promise.all([stack.close(), registry.stop()]));
 
+  it("names two ways on from a resource group that a killed run has left", async () => {
+    addGroup("rg-aks-nap-webhook-dev");
+    const output = await stack.refused("preview");
+    await stack.shell(commandIn(output, "pulumi config set"));
+    assert.ok((await stack.changes()).includes("create ManagedCluster aks"));
+    stack.unset("resourceGroupName", "useExistingResourceGroup");
+    assert.match(`${await followAdvice(stack, output)}`, /^az group delete/);
+  });
+
   it("comes up past a role that is slow to spread, and one that somebody has granted already", async () => {
     let refusals = 1;
     azure.admit = ({ kind }) =>
@@ -119,6 +128,7 @@ describe("what a stack holds beside its cluster", () => {
       file,
       readFileSync(file, "utf8").replace("name: aks-nap-webhook", "name: platform"),
     );
+    await stack.pulumi("stack", "select", "dev");
     const writes = azure.writes.length;
     assert.match(
       await stack.refused(...UP_WITHOUT_PREVIEW),

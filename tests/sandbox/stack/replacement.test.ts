@@ -175,7 +175,8 @@ describe("a replacement of the cluster", () => {
   it("names the command that rebuilds a cluster that was deleted by hand", async () => {
     await azure.remove(azure.ofKind("ManagedCluster")[0].id);
     const output = await stack.refused(...UP);
-    assert.equal(errorsIn(output).length, 1, output);
+    const said = errorsIn(output).filter((error) => !error.endsWith("see above"));
+    assert.equal(said.length, 1, output);
     await stack.shell(commandIn(output, "PULUMI_K8S_DELETE_UNREACHABLE"));
     await untilFixIs(azure.cluster.api, true);
   });

@@ -14,9 +14,10 @@ import { untilFixIs } from "../harness/workloads";
 RELEASES.forEach((release) =>
   describe(`an upgrade from ${release}`, () => {
     const isFirst = release === RELEASES[0];
+    // The run that is refused has made the component ClusterIntent.
     const created = [
       ...(isFirst ? ["create RoleAssignment acr-read"] : []),
-      "create ClusterIntent aks",
+      "create VolumeSnapshotClass storage",
     ].sort();
     let registry, stack;
     before(async () => (registry = await startRegistry()));
@@ -100,7 +101,7 @@ RELEASES.forEach((release) =>
       );
       await assertUpgrades(
         azure.cluster,
-        [...created, ...removed],
+        [...created, ...removed].sort(),
         refuses({ location: "westus3" }, { location: "eastus2" }, /Refused to change location/),
       );
       assert.equal(

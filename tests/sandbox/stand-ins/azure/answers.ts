@@ -34,7 +34,8 @@ export function writablePart(kind, state) {
     const { type, userAssignedIdentities: byId } = writable.identity;
     writable.identity = { type, userAssignedIdentities: byId && Object.keys(byId) };
   }
-  if (kind === "UserAssignedIdentity") delete writable.principalId;
+  if (kind === "UserAssignedIdentity")
+    for (const key of ["principalId", "clientId"]) delete writable[key];
   if (kind === "RoleAssignment") delete writable.scope;
   return writable;
 }
@@ -116,7 +117,7 @@ function defaultsOf(kind, inputs, { registry }) {
   return {
     Registry: { loginServer: registry?.front.host, publicNetworkAccess: "Enabled" },
     RoleAssignment: { scope: inputs.scope },
-    UserAssignedIdentity: { principalId: randomUUID() },
+    UserAssignedIdentity: { principalId: randomUUID(), clientId: randomUUID() },
     PublicIPAddress: { ipAddress: "192.0.2.10", idleTimeoutInMinutes: 4 },
     NatGateway: { idleTimeoutInMinutes: 4 },
     VirtualNetwork: { enableDdosProtection: false },

@@ -124,8 +124,29 @@ export class AzureStandIn {
     }
     if (inputs.roleDefinitionId?.endsWith(ROLES.clusterAdmin)) {
       const { cluster } = this.get(inputs.scope);
-      this.roleTakesEffect().then(() => this.bind(inputs.principalId, "cluster-admin", cluster));
+      void this.roleTakesEffect().then(() =>
+        this.bind(inputs.principalId, "cluster-admin", cluster),
+      );
     }
+    if (kind === "RoleAssignment") await this.bindWriter(inputs);
+  }
+
+  /** Kubernetes can bind a role only in a namespace that exists, where Azure needs none. */
+  private async bindWriter({ roleDefinitionId, scope, principalId }) {
+    const [clusterId, namespace] = scope.split("/namespaces/");
+    if (!roleDefinitionId.endsWith(ROLES.rbacWriter) || !namespace) return;
+    const { api } = this.get(clusterId).cluster;
+    const binding = {
+      metadata: { generateName: "azure-rbac-" },
+      roleRef: { kind: "ClusterRole", name: "edit" },
+      subjects: [{ kind: "User", name: principalId }],
+    };
+    const bind = () =>
+      api.create(`${RBAC}/namespaces/${namespace}/rolebindings`, binding).catch(() => {});
+    api.watch(
+      "/api/v1/namespaces",
+      (_, { metadata }) => metadata.name === namespace && void bind(),
+    );
   }
 
   private async startCluster(resource) {

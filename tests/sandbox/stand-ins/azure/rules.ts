@@ -7,6 +7,7 @@ export const ROLES = {
   contributor: "b24988ac-6180-42a0-ab88-20f7382dd24c",
   networkContributor: "4d97b98b-1d4f-4787-a291-c67834d212e7",
   privateDnsZoneContributor: "b12aa53e-6015-4669-85d0-8515ebb3ae7f",
+  rbacWriter: "a7ffa36f-339b-4b5c-8bdf-e2c188b2c0eb",
   clusterAdmin: "b1ff04bb-8a4e-4dc4-8eb5-8693973ce19b",
 };
 
@@ -30,7 +31,8 @@ const idsIn = (value) =>
 export function checkPut(cloud, { id, kind, inputs }, before) {
   const parent = id.replace(/(\/providers\/[^/]+)?\/[^/]+\/[^/]+$/, "");
   const needed = [...idsIn(inputs), ...(kind === "ResourceGroup" ? [] : [parent])];
-  const missing = needed.find((other) => !cloud.get(other));
+  // A role can be on a namespace of a cluster, of which Resource Manager knows nothing more.
+  const missing = needed.find((other) => !cloud.get(other.replace(/\/namespaces\/[^/]+$/, "")));
   if (missing) reject("ResourceNotFound", missing);
   const check = {
     ManagedCluster: checkCluster,
@@ -74,6 +76,10 @@ function checkSubnet(cloud, { addressPrefix }, before) {
 }
 
 function checkCluster(cloud, inputs, before) {
+  const supportPlan = inputs.supportPlan ?? before?.supportPlan;
+  if ((inputs.sku.tier === "Premium") !== (supportPlan === "AKSLongTermSupport")) {
+    reject("BadRequest", "the Premium tier and long-term support go together");
+  }
   if (before) return checkClusterUpdate(inputs, before);
   const nodeGroup = idOf("ResourceGroup", { resourceGroupName: inputs.nodeResourceGroup });
   if (cloud.get(nodeGroup)) reject("NodeResourceGroupAlreadyExists", nodeGroup);

@@ -48,6 +48,11 @@ const ManagedCluster = topLevel(
     "networkProfile.ipFamilies",
   ],
 );
+const UserAssignedIdentity = topLevel(
+  "managedidentity",
+  "ManagedIdentity/userAssignedIdentities",
+  "resourceName",
+);
 const VirtualNetwork = topLevel("network", "Network/virtualNetworks", "virtualNetworkName");
 
 export const TYPES = {
@@ -64,10 +69,11 @@ export const TYPES = {
     ]),
     "scope",
   ),
-  UserAssignedIdentity: topLevel(
-    "managedidentity",
-    "ManagedIdentity/userAssignedIdentities",
-    "resourceName",
+  UserAssignedIdentity,
+  FederatedIdentityCredential: child(
+    UserAssignedIdentity,
+    "federatedIdentityCredentials",
+    "federatedIdentityCredentialResourceName",
   ),
   VirtualNetwork,
   Subnet: child(VirtualNetwork, "subnets", "subnetName"),
@@ -86,6 +92,7 @@ export const TYPES = {
     "resourceUri",
   ),
   Disk: topLevel("compute", "Compute/disks", "diskName"),
+  DiskEncryptionSet: topLevel("compute", "Compute/diskEncryptionSets", "diskEncryptionSetName"),
   Snapshot: topLevel("compute", "Compute/snapshots", "snapshotName"),
 };
 
