@@ -1,7 +1,5 @@
 import { styleText } from "node:util";
 
-export type Format = "table" | "json";
-
 /** Exit codes: found nothing, or done; found something; could not do the job. */
 export const EXIT = { clean: 0, found: 1, failed: 2 } as const;
 export type ExitCode = (typeof EXIT)[keyof typeof EXIT];
@@ -29,6 +27,21 @@ export function printJson(value: object): void {
 
 export function printLines(lines: string[]): void {
   process.stdout.write(lines.map((line) => `${printable(line)}\n`).join(""));
+}
+
+/** The terminal's, or COLUMNS. A pipe has none, so that grep finds a whole sentence. */
+const width = (): number => Number(process.env.COLUMNS) || process.stdout.columns || Infinity;
+
+/** Prose as lines that fit the terminal. A word is never broken, so that a name can be copied. */
+export function wrapped(text: string, indent: string): string[] {
+  const most = width();
+  const lines: string[] = [];
+  for (const word of printable(text).split(" ")) {
+    const last = lines.at(-1);
+    if (last === undefined || last.length + 1 + word.length > most) lines.push(indent + word);
+    else lines[lines.length - 1] = `${last} ${word}`;
+  }
+  return lines;
 }
 
 /** Columns as kubectl prints them. The heading is bold on a terminal, unless NO_COLOR is set. */

@@ -9,7 +9,7 @@ rules:
   - apiGroups: [storage.k8s.io]
     resources: [storageclasses, volumeattachments, csinodes]
     verbs: [list]
-  - { apiGroups: [karpenter.sh], resources: [nodepools], verbs: [list] }
+  - { apiGroups: [karpenter.sh], resources: [nodepools, nodeclaims], verbs: [list] }
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRole
@@ -51,6 +51,13 @@ rules:
   - { apiGroups: [""], resources: [persistentvolumeclaims], verbs: [patch] }
   # Optional. It names the pod that keeps a volume attached.
   - { apiGroups: [""], resources: [pods], verbs: [list] }
+  # Optional. With them sts/NAME, deploy/NAME and -l find their claims.
+  - { apiGroups: [""], resources: [persistentvolumeclaims], verbs: [list] }
+  - { apiGroups: [apps], resources: [statefulsets, deployments], verbs: [list] }
+  # Optional. It names a webhook that blocks every change to a volume.
+  - apiGroups: [admissionregistration.k8s.io]
+    resources: [mutatingwebhookconfigurations]
+    verbs: [list]
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: Role

@@ -1,10 +1,12 @@
 import { AZURE_DISK_DRIVER } from "../../core";
 import { claimKeysOf } from "../cluster/pods";
+import { outagesAmong, type Outage } from "./health";
 import type {
   Attachment,
   Claim,
   Event,
   Node,
+  NodeClaim,
   Pod,
   Pool,
   Resource,
@@ -12,14 +14,16 @@ import type {
   StorageClass,
   Volume,
 } from "./objects";
+import { ownerOf } from "./owners";
+import { remember } from "./remember";
 import { combine, requestsOf, type Amounts } from "./resources";
-import { knownZones } from "./zones";
+import { knownZones, regionOf } from "./zones";
 
 interface Named {
   metadata: { name: string; namespace?: string; uid?: string };
 }
 
-const keyOf = ({ metadata: { namespace, name } }: Named): string =>
+export const keyOf = ({ metadata: { namespace, name } }: Named): string =>
   namespace === undefined ? name : `${namespace}/${name}`;
 
 /** An object that was read twice counts once. */
@@ -32,28 +36,50 @@ function groupBy<Item>(
 ): Map<string, Item[]> {
   const groups = new Map<string, Item[]>();
   for (const item of items) {
-    for (const key of keysOf(item).filter((key) => key !== undefined)) {
-      const group = groups.get(key) ?? [];
-      groups.set(key, group);
-      group.push(item);
-    }
+    for (const key of keysOf(item).filter((key) => key !== undefined))
+      remember(groups, key, () => []).push(item);
   }
   return groups;
 }
 
 export const isLive = ({ status }: Pod): boolean => !["Succeeded", "Failed"].includes(status.phase);
 
+export const isWaiting = ({ metadata, status }: Pod): boolean =>
+  status.phase === "Pending" && !metadata.deletionTimestamp;
+
+function workloadOf(pod: Pod): string | undefined {
+  const owner = ownerOf(pod);
+  return owner && `${pod.metadata.namespace}/${owner.kind}/${owner.name}`;
+}
+
+/** Makes `make` run once for each cluster, when its result is first needed. */
+export function perCluster<Value extends object>(
+  make: (cluster: Cluster) => Value,
+): (cluster: Cluster) => Value {
+  const made = new WeakMap<Cluster, Value>();
+  return (cluster) => remember(made, cluster, () => make(cluster));
+}
+
 /** A snapshot, indexed so that no question about one pod reads all the others. */
 export class Cluster {
+  /** Without those that have finished. */
   readonly pods: Pod[];
   readonly claims: Map<string, Claim>;
   readonly volumes: Map<string, Volume>;
   readonly classes: Map<string, StorageClass>;
   readonly nodes: Map<string, Node>;
   readonly pools: Map<string, Pool>;
+  readonly nodeClaims: Map<string, NodeClaim>;
+  readonly region: string | undefined;
   readonly zones: string[];
-  private readonly forbidden: Resource[];
+  /** By zone. */
+  readonly outages: Map<string, Outage>;
+  readonly forbidden: Resource[];
+  readonly omitted: Resource[];
+  readonly onlyNamespace: string | undefined;
   private readonly podsByClaim: Map<string, Pod[]>;
+  private readonly podsByNode: Map<string, Pod[]>;
+  private readonly podsByWorkload: Map<string, Pod[]>;
   private readonly volumesByClaim: Map<string, Volume[]>;
   private readonly attachmentsByVolume: Map<string, Attachment[]>;
   private readonly disksByNode: Map<string, Attachment[]>;
@@ -62,19 +88,25 @@ export class Cluster {
   /** For each node, what its pods of each priority request. */
   private readonly requested = new Map<string, Map<number, Amounts>>();
 
-  constructor({ objects, forbidden }: Snapshot) {
+  constructor({ objects, forbidden, omitted = [], onlyNamespace }: Snapshot) {
     this.forbidden = forbidden;
-    this.pods = [...byName(objects.pods).values()];
+    this.omitted = omitted;
+    this.onlyNamespace = onlyNamespace;
+    this.pods = [...byName(objects.pods).values()].filter(isLive);
     this.claims = byName(objects.claims);
     this.volumes = byName(objects.volumes);
     this.classes = byName(objects.classes);
     this.nodes = byName(objects.nodes);
     this.pools = byName(objects.pools);
-    this.zones = knownZones(objects);
+    this.nodeClaims = byName(objects.nodeClaims);
+    this.region = regionOf(objects);
+    this.zones = knownZones(objects, this.region);
+    this.outages = new Map(outagesAmong(this.nodes.values()).map((each) => [each.zone, each]));
 
-    const live = this.pods.filter(isLive);
-    for (const pod of live) this.reserve(pod);
-    this.podsByClaim = groupBy(live, claimKeysOf);
+    for (const pod of this.pods) this.reserve(pod);
+    this.podsByClaim = groupBy(this.pods, claimKeysOf);
+    this.podsByNode = groupBy(this.pods, ({ spec }) => [spec.nodeName]);
+    this.podsByWorkload = groupBy(this.pods, (pod) => [workloadOf(pod)]);
     this.volumesByClaim = groupBy(this.volumes.values(), ({ spec: { claimRef } }) => [
       claimRef && `${claimRef.namespace}/${claimRef.name}`,
     ]);
@@ -93,21 +125,20 @@ export class Cluster {
     );
     this.eventsBySubject = groupBy(
       objects.events.toSorted((one, other) => other.time - one.time),
-      ({ subject: { kind, namespace = "default", name } }) => [`${kind}/${namespace}/${name}`],
+      ({ subject: { kind, namespace, name } }) => [`${kind}/${namespace || "default"}/${name}`],
     );
   }
 
   private reserve(pod: Pod): void {
     const { nodeName, priority } = pod.spec;
     if (!nodeName) return;
-    const byPriority = this.requested.get(nodeName) ?? new Map<number, Amounts>();
+    const byPriority = remember(this.requested, nodeName, () => new Map());
     byPriority.set(priority, combine(byPriority.get(priority) ?? new Map(), requestsOf(pod)));
-    this.requested.set(nodeName, byPriority);
   }
 
-  /** Those of the kinds that might not be listed. */
+  /** Those of the kinds that might not be listed, or that the files leave out. */
   unseen(...resources: Resource[]): Resource[] {
-    return resources.filter((resource) => this.forbidden.includes(resource));
+    return resources.filter((each) => this.forbidden.includes(each) || this.omitted.includes(each));
   }
 
   /** By the node's pods of at least this priority. */
@@ -119,8 +150,21 @@ export class Cluster {
     return sum;
   }
 
-  podsUsing(claim: Claim): Pod[] {
+  nodeOf({ spec }: Pod): Node | undefined {
+    return this.nodes.get(spec.nodeName ?? "");
+  }
+
+  podsOn(node: Node): Pod[] {
+    return this.podsByNode.get(node.metadata.name) ?? [];
+  }
+
+  podsUsing(claim: Named): Pod[] {
     return this.podsByClaim.get(keyOf(claim)) ?? [];
+  }
+
+  /** All pods of its workload, with the pod itself. */
+  replicasOf(pod: Pod): Pod[] {
+    return this.podsByWorkload.get(workloadOf(pod) ?? "") ?? [pod];
   }
 
   volumesNaming(claim: Named): Volume[] {
@@ -140,9 +184,12 @@ export class Cluster {
   }
 
   /** Newest first, without those about an earlier object of the same name. */
-  eventsOf(kind: "Pod" | "PersistentVolumeClaim", object: Named): Event[] {
-    const { uid } = object.metadata;
-    const events = this.eventsBySubject.get(`${kind}/${keyOf(object)}`) ?? [];
+  eventsOf(
+    kind: "Pod" | "PersistentVolumeClaim" | "NodeClaim" | "NodePool",
+    object: Named,
+  ): Event[] {
+    const { namespace = "default", name, uid } = object.metadata;
+    const events = this.eventsBySubject.get(`${kind}/${namespace}/${name}`) ?? [];
     return events.filter(({ subject }) => !uid || !subject.uid || subject.uid === uid);
   }
 }

@@ -1,8 +1,12 @@
+import { EXIT, printLines, say, type ExitCode } from "../output";
+import { printResult, type Format } from "../result";
 import { explainPods, type Report } from "./explain";
-import { remedyLines } from "./finding";
+import { remedyLines, type Step } from "./finding";
 import type { Snapshot } from "./objects";
-import { DUMP_COMMAND, readFiles } from "./read-files";
-import { EXIT, printJson, printLines, say, type ExitCode, type Format } from "../output";
+import { readFiles } from "./read-files";
+import { namespacesIn } from "./targets";
+import { reportLines } from "./text";
+import { DUMP_COMMAND } from "./unweighed";
 
 interface Options {
   output: Format;
@@ -10,19 +14,23 @@ interface Options {
   context?: string;
   namespace?: string;
   allNamespaces?: boolean;
+  selector?: string;
   filename?: string[];
   zoneLoss?: boolean;
 }
 
-export async function explain(name: string | undefined, options: Options): Promise<ExitCode> {
-  const { snapshot, namespace } = await read(options);
+export async function explain(targets: string[], options: Options): Promise<ExitCode> {
+  const { snapshot, namespace } = await read(targets, options);
   if (!snapshot) return EXIT.failed;
-  const pod = name?.replace(/^(pods?|po)\//, "");
-  const report = explainPods(snapshot, { namespace, pod, zoneLoss: options.zoneLoss });
+  const { selector, zoneLoss } = options;
+  const report = explainPods(snapshot, { namespace, targets, selector, zoneLoss });
 
-  (options.output === "json" ? printAsJson : printAsText)(report, connectionOf(options));
+  const connection = connectionOf(options);
+  const data = options.output === "table" ? {} : asData(report, connection);
+  printResult(options.output, data, () => printLines(reportLines(report, connection)));
   for (const note of report.notes) say(`note: ${note}`);
-  const scope = namespace === undefined ? "" : ` in the namespace ${namespace}`;
+  const [only, ...more] = namespacesIn(targets, namespace);
+  const scope = only === undefined || more.length > 0 ? "" : ` in the namespace ${only}`;
   say(
     `Pods with Azure disks${scope}: ${report.examined} examined, ${report.pods.length} with findings.`,
   );
@@ -30,7 +38,10 @@ export async function explain(name: string | undefined, options: Options): Promi
   return report.isComplete ? EXIT.clean : EXIT.failed;
 }
 
-async function read(options: Options): Promise<{ snapshot?: Snapshot; namespace?: string }> {
+async function read(
+  targets: string[],
+  options: Options,
+): Promise<{ snapshot?: Snapshot; namespace?: string }> {
   const given = options.allNamespaces ? undefined : options.namespace || undefined;
   if (options.filename) {
     const snapshot = await readFiles(options.filename);
@@ -42,7 +53,8 @@ async function read(options: Options): Promise<{ snapshot?: Snapshot; namespace?
   const { readCluster } = await import("./read-cluster.js");
   const api = connect(options);
   const namespace = options.allNamespaces ? undefined : (given ?? api.namespace);
-  return { snapshot: await readCluster(api, namespace), namespace };
+  const [only, ...more] = namespacesIn(targets, namespace);
+  return { snapshot: await readCluster(api, more.length > 0 ? undefined : only), namespace };
 }
 
 const connectionOf = ({ kubeconfig, context }: Options): string[] => [
@@ -50,27 +62,27 @@ const connectionOf = ({ kubeconfig, context }: Options): string[] => [
   ...(context ? ["--context", context] : []),
 ];
 
-function printAsJson({ pods, notes }: Report, connection: string[]): void {
-  printJson({
+function asData({ pods, outages, notes }: Report, connection: string[]): object {
+  const asText = (remedy: Step[]): string => remedyLines(remedy, connection).join("\n");
+  return {
     pods: pods.map((pod) => ({
       ...pod,
-      findings: pod.findings.map((finding) => ({
-        ...finding,
-        remedy: remedyLines(finding.remedy, connection).join("\n"),
-      })),
+      findings: pod.findings.map(
+        ({ cause, volumes, message, remedy, zones, unexplained, dataAtRisk, outage }) => ({
+          cause,
+          volumes,
+          message,
+          remedy: asText(remedy),
+          zones,
+          unexplained,
+          dataAtRisk,
+          outage,
+        }),
+      ),
     })),
+    ...(outages.length > 0 && {
+      outages: outages.map((each) => ({ ...each, remedy: asText(each.remedy) })),
+    }),
     ...(notes.length > 0 && { notes }),
-  });
-}
-
-function printAsText({ pods }: Report, connection: string[]): void {
-  printLines(
-    pods.flatMap(({ namespace, name, findings }) =>
-      findings.flatMap(({ cause, message, remedy }) => [
-        `${namespace}/${name}: ${cause}`,
-        ...[message, ...remedyLines(remedy, connection)].map((line) => `  ${line}`),
-        "",
-      ]),
-    ),
-  );
+  };
 }

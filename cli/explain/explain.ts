@@ -1,29 +1,39 @@
 // The reasoning: a pure function of the objects, wherever they were read.
-import { Cluster, isLive } from "./cluster";
-import type { Finding } from "./finding";
+import { migrationOf } from "../migrate/marks";
+import { Cluster, isWaiting, keyOf } from "./cluster";
+import { describe, type Finding, type Step } from "./finding";
 import { attachingFindings } from "./findings/attaching";
 import { claimFindings } from "./findings/claims";
-import { holderFindings, lostNode } from "./findings/holders";
-import { placementFinding, unseenFor } from "./findings/placement";
-import { zoneLossDoubts, zoneLossFinding } from "./findings/zone-loss";
+import { volumesLeftBy } from "./findings/data";
+import { multiAttach } from "./findings/holders";
+import { attachedToLostNode, onLostNode } from "./findings/lost-node";
+import { mountingFindings } from "./findings/mounting";
+import { headline, withOutlook } from "./findings/outage";
+import { placementFinding } from "./findings/placement";
+import { hasSeveralTerms } from "./findings/split";
+import { zoneLossFinding } from "./findings/zone-loss";
+import { isReady, isReleased } from "./health";
 import { nodesWord } from "./last-words";
 import { hasAzureDisk, subjectOf, type Subject } from "./mounts";
-import type { Pod, Snapshot } from "./objects";
-import { describePod } from "./remedies/workload";
+import type { Snapshot } from "./objects";
+import { ownerOf } from "./owners";
+import { releaseNodes } from "./remedies/deletion";
+import { remember } from "./remember";
+import { choosePods, type Choice } from "./targets";
+import { DUMP_COMMAND, unseenFor } from "./unweighed";
 import { listed, quoted } from "./wording";
 
-export interface Question {
-  /** Otherwise all. */
-  namespace?: string;
-  pod?: string;
+export interface Question extends Choice {
   zoneLoss?: boolean;
 }
 
 export interface Report {
   pods: { namespace: string; name: string; findings: Finding[] }[];
+  /** The zones that are down, each with the way to release those of its nodes that are not yet. */
+  outages: { zone: string; message: string; nodes: string[]; remedy: Step[] }[];
   /** How many pods with Azure disks were looked at. */
   examined: number;
-  /** What could not be seen or weighed. */
+  /** What could not be seen, and what is worth knowing of pods without a finding. */
   notes: string[];
   /** False if a missing right left the loss of a zone unjudged. */
   isComplete: boolean;
@@ -31,116 +41,132 @@ export interface Report {
 
 export function explainPods(snapshot: Snapshot, question: Question): Report {
   const cluster = new Cluster(snapshot);
-  const subjects = chosenPods(cluster, question)
-    .filter(isLive)
+  const chosen = new Set(choosePods(snapshot.objects.pods, question));
+  const subjects = cluster.pods
+    .filter((pod) => chosen.has(pod))
     .map((pod) => subjectOf(cluster, pod))
     .filter(hasAzureDisk);
-  const doubts = new Map<string, string[]>();
+  const remarks = new Map<string, string[]>();
 
   const pods = subjects.flatMap((subject) => {
     const { namespace, name } = subject.pod.metadata;
     const findings = findingsOf(subject, question);
-    for (const doubt of findings.length > 0 ? [] : doubtsOf(subject, question)) {
-      const names = doubts.get(doubt) ?? [];
-      doubts.set(doubt, names);
-      names.push(`${namespace}/${name}`);
-    }
-    return findings.length > 0 ? [{ namespace, name, findings }] : [];
+    if (findings.length > 0) return { namespace, name, findings };
+    for (const remark of remarksOn(subject, question))
+      remember(remarks, remark, () => []).push(keyOf(subject.pod));
+    return [];
   });
   return {
     pods,
+    outages: outagesOf(cluster),
     examined: subjects.length,
     notes: [
-      ...rightsNotes(snapshot),
-      ...[...doubts].map(([doubt, names]) => `These pods ${doubt}: ${listed(names)}.`),
+      ...sightNotes(cluster),
+      ...[...remarks].map(([remark, names]) => `These pods ${remark}: ${listed(names)}.`),
     ],
-    isComplete: !question.zoneLoss || subjects.every((subject) => unseenFor(subject).length === 0),
+    isComplete: !question.zoneLoss || !subjects.some(lacksRights),
   };
 }
 
-function chosenPods({ pods }: Cluster, { namespace, pod }: Question): Pod[] {
-  const chosen = pods.filter(
-    ({ metadata }) =>
-      (namespace ?? metadata.namespace) === metadata.namespace &&
-      (pod ?? metadata.name) === metadata.name,
-  );
-  if (pod !== undefined && chosen.length === 0) {
-    const where =
-      namespace === undefined
-        ? ". Check the name"
-        : ` in the namespace ${namespace}. Check the name, and -n`;
-    throw new Error(`there is no pod ${pod}${where}`);
-  }
-  return chosen;
-}
-
-const isWaiting = ({ metadata, status }: Pod): boolean =>
-  status.phase === "Pending" && !metadata.deletionTimestamp;
+const lacksRights = (subject: Subject): boolean =>
+  unseenFor(subject).some((resource) => subject.cluster.forbidden.includes(resource));
 
 function findingsOf(subject: Subject, { zoneLoss }: Question): Finding[] {
-  const { pod } = subject;
-  const present = isWaiting(pod) ? whyWaiting(subject) : whyStranded(subject);
-  const hasPlace = pod.spec.nodeName || present.every(({ unexplained }) => unexplained);
-  const canJudge = hasPlace && !pod.metadata.deletionTimestamp && unseenFor(subject).length === 0;
-  const future = zoneLoss && canJudge ? zoneLossFinding(subject) : undefined;
+  const present = withOutlook(subject, whyNotRunning(subject));
+  const future =
+    zoneLoss && hasPlaceToLose(subject, present) && !lacksRights(subject)
+      ? zoneLossFinding(subject)
+      : undefined;
   return future ? [...present, future] : present;
 }
 
-function whyWaiting(subject: Subject): Finding[] {
-  const { nodeName } = subject.pod.spec;
+function hasPlaceToLose({ pod }: Subject, findings: Finding[]): boolean {
+  if (pod.metadata.deletionTimestamp || findings.some(({ outage }) => outage)) return false;
+  return !!pod.spec.nodeName || findings.every(({ unexplained }) => unexplained);
+}
+
+function whyNotRunning(subject: Subject): Finding[] {
+  const { cluster, pod, mounts } = subject;
   const claims = claimFindings(subject);
-  const found = [...claims, ...holderFindings(subject)];
-  if (!nodeName) {
-    const placement = claims.length > 0 ? [] : [placementFinding(subject)];
-    return [...found, ...placement.filter(({ unexplained }) => !unexplained || found.length === 0)];
-  }
+  const node = cluster.nodeOf(pod);
+  if (!isWaiting(pod) || (node && !isReady(node))) return [...claims, ...onLostNode(subject)];
+
+  const holders = mounts.flatMap(
+    (mount) => attachedToLostNode(subject, mount) ?? multiAttach(subject, mount) ?? [],
+  );
+  const found = [...claims, ...holders];
+  if (pod.spec.nodeName) return [...found, ...whyNotStarting(subject, pod.spec.nodeName, found)];
+  const placement = claims.length > 0 ? [] : [placementFinding(subject)];
+  return [...found, ...placement.filter(({ unexplained }) => !unexplained || found.length === 0)];
+}
+
+function whyNotStarting(subject: Subject, node: string, found: Finding[]): Finding[] {
   // A disk that is held elsewhere fails to attach here, which is no second cause.
   const held = found.flatMap(({ volumes }) => volumes);
-  const attaching = attachingFindings(subject, nodeName).filter(
+  const attaching = attachingFindings(subject, node).filter(
     ({ cause, volumes }) =>
       cause !== "attach-error" || !volumes.some((name) => held.includes(name)),
   );
-  return found.length + attaching.length > 0 ? [...found, ...attaching] : notStarting(subject);
-}
-
-function notStarting(subject: Subject): Finding[] {
-  const { pod } = subject;
+  const stuck = [...held, ...attaching.flatMap(({ volumes }) => volumes)];
+  const mounting = mountingFindings(subject).filter(
+    ({ volumes }) => !volumes.some((name) => stuck.includes(name)),
+  );
   const word = nodesWord(subject);
-  if (!word) return [];
+  if (!word || found.length + attaching.length + mounting.length > 0)
+    return [...attaching, ...mounting];
   return [
     {
       cause: "other",
       volumes: [],
-      message: `The pod has the node ${pod.spec.nodeName}, and explain sees nothing that keeps its disks from it. The last report is: ${quoted(word)}`,
-      remedy: ["Read the pod's events:", describePod(pod)],
+      message: `The pod has the node ${node}, and explain sees nothing that keeps its disks from it. The last report is: ${quoted(word)}`,
+      summary: `The pod has a node, and explain sees nothing that keeps its disks from it. The last report begins: ${quoted(word.replace(/[:"].*/s, ""))}`,
+      remedy: ["Read the pod's events:", describe("pod", subject.pod)],
       unexplained: true,
     },
   ];
 }
 
-/** A pod on a lost node stays Running or Terminating, and a StatefulSet makes no other meanwhile. */
-function whyStranded(subject: Subject): Finding[] {
+function outagesOf(cluster: Cluster): Report["outages"] {
+  return [...cluster.outages.values()].map((outage) => {
+    const holding = outage.silent.filter((node) => !isReleased(node));
+    return {
+      zone: outage.zone,
+      message: headline(outage),
+      nodes: outage.silent.map(({ metadata }) => metadata.name),
+      remedy: holding.length > 0 ? releaseNodes(cluster, holding) : [],
+    };
+  });
+}
+
+/** Each completes "These pods ...". */
+function remarksOn(subject: Subject, { zoneLoss }: Question): string[] {
   const { cluster, pod, mounts } = subject;
-  return mounts
-    .filter(({ claim, volume }) => {
-      if (!claim || !volume || cluster.podsUsing(claim).some(isWaiting)) return false;
-      return cluster.attachmentsOf(volume).every(({ spec }) => spec.nodeName === pod.spec.nodeName);
-    })
-    .flatMap((mount) => lostNode(subject, mount) ?? []);
+  const left = mounts.flatMap((mount) => (mount.isEphemeral ? [] : volumesLeftBy(subject, mount)));
+  return Object.entries({
+    "have a node and have not started yet, with no error so far": isWaiting(pod),
+    "have a claim that an earlier, Released volume also names, which may hold older data (see pv-zone-fix audit)":
+      left.some((volume) => !migrationOf(volume)),
+    "have a split volume, for which Karpenter before 1.12.1 uses only the first zone (see pv-zone-fix probe)":
+      zoneLoss && cluster.pools.size > 0 && mounts.some(hasSeveralTerms),
+    "have no owner, so nothing would make them again after the loss of their node":
+      zoneLoss && !ownerOf(pod),
+  }).flatMap(([remark, applies]) => (applies ? remark : []));
 }
 
-function doubtsOf(subject: Subject, { zoneLoss }: Question): string[] {
-  const starting = "have a node and have not started yet, with no error so far";
-  return [
-    ...(isWaiting(subject.pod) ? [starting] : []),
-    ...(zoneLoss ? zoneLossDoubts(subject) : []),
+function sightNotes({ forbidden, omitted, onlyNamespace }: Cluster): string[] {
+  const denied = [
+    ...forbidden,
+    ...(onlyNamespace ? ["the pods of other namespaces, or their claims"] : []),
   ];
-}
-
-function rightsNotes({ forbidden, hasOnlyOwnPods }: Snapshot): string[] {
-  const unseen = [...forbidden, ...(hasOnlyOwnPods ? ["the pods of other namespaces"] : [])];
-  if (unseen.length === 0) return [];
+  const effect = "so causes that show only there are not reported.";
   return [
-    `You may not list ${unseen.join(", ")}, so causes that show only there are not reported. Ask for a ClusterRole with the verb list on them.`,
+    ...(denied.length > 0
+      ? [
+          `You may not list ${denied.join(", ")}, ${effect} Ask for a ClusterRole with the verb list on them.`,
+        ]
+      : []),
+    ...(omitted.length > 0
+      ? [`The files hold no ${listed(omitted, "or")}, ${effect} Use the output of ${DUMP_COMMAND}`]
+      : []),
   ];
 }

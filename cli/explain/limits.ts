@@ -1,7 +1,7 @@
 // Whether a NodePool's limits leave room for another node, whose size only Karpenter knows.
 import { parseQuantity } from "../../core/quantity";
 import type { Pool } from "./objects";
-import { exceeds, GIB, type Amounts } from "./resources";
+import { combine, exceeds, GIB, sumOf, type Amounts } from "./resources";
 import { accepts } from "./rules";
 
 /** No size that NAP uses is smaller. */
@@ -17,7 +17,7 @@ function fewestCpus({ spec }: Pool): number {
 }
 
 /** The least that a node for these requests would add to the pool. */
-function smallestNode(pool: Pool, requests: Amounts): Amounts {
+export function smallestNode(pool: Pool, requests: Amounts): Amounts {
   // A node keeps some of its CPU and memory for itself.
   const above = (name: string): number => (requests.get(name) ?? 0) + 0.001;
   return new Map([
@@ -35,6 +35,16 @@ export function likelyNode(pool: Pool, requests: Amounts): Amounts {
   const forMemory = (least.get("memory") ?? 0) / (3 * GIB);
   const cpu = 2 ** Math.ceil(Math.log2(Math.max(4, average, least.get("cpu") ?? 0, forMemory)));
   return new Map([...least, ["cpu", cpu], ["memory", cpu * 4 * GIB]]);
+}
+
+/** A generous guess at the nodes for all these pods: half again what they ask, and one for each zone. */
+export function likelyNodes(pool: Pool, requests: Amounts[]): Amounts {
+  const nodes = requests.map((each) => likelyNode(pool, each));
+  const [oneEach, asked] = [sumOf(nodes), sumOf(requests)];
+  const largest = nodes.reduce((one, other) => combine(one, other, Math.max), new Map());
+  const share = (name: string): number => (asked.get(name) ?? 0) / (largest.get(name) ?? Infinity);
+  const count = Math.ceil(1.5 * Math.max(share("cpu"), share("memory"))) + 3;
+  return combine(oneEach, largest, (all, one) => Math.min(all, one * count));
 }
 
 export const usedBy = (pool: Pool, resource: string): number =>

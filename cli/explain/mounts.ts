@@ -1,8 +1,11 @@
 import { AZURE_DISK_DRIVER } from "../../core";
 import { claimsOf } from "../cluster/pods";
-import type { Cluster } from "./cluster";
+import { isAzureDisk, traitsOfClass, traitsOfVolume, type Traits } from "../migrate/disk-traits";
+import { isReserved, mismatchOf } from "./binding";
+import { perCluster, type Cluster } from "./cluster";
 import type { Claim, Pod, StorageClass, Volume } from "./objects";
-import { oneOf, termOf, type Rule } from "./rules";
+import { remember } from "./remember";
+import { oneOf, ownRulesOf, termOf, type Rule } from "./rules";
 import { zonesNamedBy } from "./zones";
 
 const PROVISIONERS = [AZURE_DISK_DRIVER, "kubernetes.io/azure-disk"];
@@ -23,7 +26,12 @@ export interface Subject {
   mounts: Mount[];
 }
 
-export function subjectOf(cluster: Cluster, pod: Pod): Subject {
+const subjects = perCluster(() => new Map<Pod, Subject>());
+
+export const subjectOf = (cluster: Cluster, pod: Pod): Subject =>
+  remember(subjects(cluster), pod, () => lookUp(cluster, pod));
+
+function lookUp(cluster: Cluster, pod: Pod): Subject {
   const claims = new Map(claimsOf(pod).map((claim) => [claim.name, claim]));
   const mounts = [...claims.values()].map(({ name, isEphemeral }) => {
     const claim = cluster.claims.get(`${pod.metadata.namespace}/${name}`);
@@ -38,16 +46,18 @@ export function subjectOf(cluster: Cluster, pod: Pod): Subject {
   return { cluster, pod, mounts };
 }
 
-/** An unbound claim takes a volume that is reserved for it, as those of `adopt` are. */
+/** An unbound claim takes a volume that is reserved for it, as those of `adopt` are, if it fits. */
 function volumeOf(cluster: Cluster, claim: Claim): Volume | undefined {
   const { volumeName } = claim.spec;
   if (volumeName) return cluster.volumes.get(volumeName);
-  return cluster.volumesNaming(claim).find(({ status }) => status.phase === "Available");
+  return cluster
+    .volumesNaming(claim)
+    .find((volume) => isReserved(volume) && !mismatchOf(claim, volume));
 }
 
 /** True also when nothing shows what kind of storage the claim is for. */
 export function mayBeAzureDisk({ claim, volume, storageClass }: Mount): boolean {
-  if (volume) return volume.spec.csi?.driver === AZURE_DISK_DRIVER || !!volume.spec.azureDisk;
+  if (volume) return isAzureDisk(volume);
   const annotated = claim?.metadata.annotations?.["volume.kubernetes.io/storage-provisioner"];
   const provisioner = annotated ?? storageClass?.provisioner;
   return provisioner === undefined || PROVISIONERS.includes(provisioner);
@@ -69,12 +79,18 @@ export function ruleOf({ volume, storageClass }: Mount): Rule | undefined {
 export const rulesOf = (mounts: Mount[]): Rule[] =>
   mounts.map(ruleOf).filter((rule) => rule !== undefined);
 
-/** The driver takes either name, in any case. */
-export const skuIn = (parameters: Record<string, string> = {}): string | undefined =>
-  Object.entries(parameters).find(([key]) => /^(skuname|storageaccounttype)$/i.test(key))?.[1];
+export const allRulesOf = ({ pod, mounts }: Subject): Rule[] => [
+  ...ownRulesOf(pod),
+  ...rulesOf(mounts),
+];
 
-export const skuOf = ({ volume, storageClass }: Mount): string | undefined =>
-  volume ? skuIn(volume.spec.csi?.volumeAttributes) : skuIn(storageClass?.parameters);
+const traits = new WeakMap<Volume, Traits>();
+
+export function skuOf({ volume, storageClass }: Mount): string | undefined {
+  if (!volume) return storageClass && traitsOfClass(storageClass).sku;
+  return remember(traits, volume, () => traitsOfVolume(volume, storageClass ? [storageClass] : []))
+    .sku;
+}
 
 /** By its SKU, or, where the volume records none, by its having one zone. */
 export function isLocallyRedundant(mount: Mount): boolean {
@@ -82,6 +98,13 @@ export function isLocallyRedundant(mount: Mount): boolean {
   const sku = skuOf(mount);
   return sku ? /_LRS$/i.test(sku) : zonesNamedBy(ruleOf(mount) ?? []).length === 1;
 }
+
+/** A locally redundant disk whose volume does not say in which zone it is. */
+export const hidesItsZone = (mount: Mount): boolean =>
+  isLocallyRedundant(mount) && zonesNamedBy(ruleOf(mount) ?? []).length !== 1;
+
+export const isShared = ({ volume }: Mount): boolean =>
+  volume?.spec.accessModes.some((mode) => mode.endsWith("Many")) ?? false;
 
 export const volumeNames = (mounts: Mount[]): string[] =>
   mounts.flatMap(({ volume }) => volume?.metadata.name ?? []);

@@ -10,7 +10,12 @@ const listOf = <Item extends z.ZodType>(item: Item): z.ZodDefault<z.ZodArray<Ite
 
 const named = z.object({ name: z.string(), deletionTimestamp: optional });
 const labelled = named.extend({ labels: texts.default({}) });
-const namespaced = named.extend({ namespace: z.string().default("default"), uid: optional });
+const owner = z.object({ kind: z.string(), name: z.string(), controller: z.boolean().optional() });
+const namespaced = labelled.extend({
+  namespace: z.string().default("default"),
+  uid: optional,
+  ownerReferences: listOf(owner),
+});
 const conditions = listOf(
   z.object({ type: z.string(), status: text, reason: optional, message: optional }),
 );
@@ -31,17 +36,39 @@ const container = z.object({
   ports: z.array(z.object({ hostPort: z.number().optional() })).optional(),
 });
 const anything = z.object({});
+const labelSelector = z.object({
+  matchLabels: texts.optional(),
+  matchExpressions: z.array(expression).optional(),
+});
+const keys = z.array(text).optional();
+const affinityTerm = z.object({
+  topologyKey: z.string(),
+  labelSelector: labelSelector.optional(),
+  matchLabelKeys: keys,
+  mismatchLabelKeys: keys,
+  namespaces: keys,
+  namespaceSelector: labelSelector.optional(),
+});
 const podAffinity = z
-  .object({ requiredDuringSchedulingIgnoredDuringExecution: listOf(anything) })
+  .object({
+    requiredDuringSchedulingIgnoredDuringExecution: listOf(affinityTerm),
+    preferredDuringSchedulingIgnoredDuringExecution: z.array(anything).optional(),
+  })
   .optional();
+const spread = affinityTerm
+  .pick({ topologyKey: true, labelSelector: true, matchLabelKeys: true })
+  .extend({
+    whenUnsatisfiable: optional,
+    maxSkew: z.number().default(1),
+    minDomains: z.number().optional(),
+    nodeAffinityPolicy: optional,
+    nodeTaintsPolicy: optional,
+  });
 const waiting = z.object({ reason: optional, message: optional }).optional();
 const containerStatuses = listOf(z.object({ state: z.object({ waiting }).optional() }));
 
 const pod = z.object({
-  metadata: namespaced.extend({
-    labels: z.object({ "pod-template-hash": text.optional() }).optional(),
-    ownerReferences: listOf(z.object({ kind: z.string(), name: z.string() })),
-  }),
+  metadata: namespaced,
   spec: z.object({
     nodeName: optional,
     nodeSelector: texts.default({}),
@@ -55,7 +82,8 @@ const pod = z.object({
       })
       .optional(),
     tolerations: listOf(toleration),
-    topologySpreadConstraints: listOf(z.object({ whenUnsatisfiable: optional })),
+    topologySpreadConstraints: listOf(spread),
+    securityContext: z.object({ fsGroupChangePolicy: optional }).optional(),
     schedulingGates: listOf(z.object({ name: z.string() })),
     resourceClaims: listOf(anything),
     schedulerName: optional,
@@ -84,22 +112,41 @@ const pod = z.object({
     .prefault({}),
 });
 
+/** kubectl's copy of the whole manifest would double an object's size. */
+const annotations = texts
+  .transform((all) =>
+    Object.fromEntries(Object.entries(all).filter(([key]) => !key.startsWith("kubectl."))),
+  )
+  .optional();
+/** What a claim and its volume both have. */
+const storage = z.object({
+  storageClassName: optional,
+  accessModes: listOf(text),
+  volumeMode: z.string().default("Filesystem"),
+  volumeAttributesClassName: optional,
+});
+
 const claim = z.object({
-  metadata: namespaced.extend({
-    annotations: z.object({ "volume.kubernetes.io/storage-provisioner": optional }).optional(),
-  }),
-  spec: z.object({ volumeName: optional, storageClassName: optional, accessModes: listOf(text) }),
+  metadata: namespaced.extend({ annotations }),
+  spec: storage.extend({ volumeName: optional, resources, dataSource: anything.optional() }),
   status: z.object({ phase: optional }).prefault({}),
 });
 
 const volume = z.object({
-  metadata: labelled.extend({ annotations: texts.optional() }),
-  spec: z.object({
-    accessModes: listOf(text),
+  metadata: labelled.extend({ annotations }),
+  spec: storage.extend({
+    capacity: z.object({ storage: text }).optional(),
     persistentVolumeReclaimPolicy: optional,
-    claimRef: z.object({ namespace: optional, name: optional }).optional(),
-    csi: z.object({ driver: z.string(), volumeAttributes: texts.optional() }).optional(),
-    azureDisk: anything.optional(),
+    claimRef: z.object({ namespace: optional, name: optional, uid: optional }).optional(),
+    csi: z
+      .object({
+        driver: z.string(),
+        volumeHandle: optional,
+        fsType: optional,
+        volumeAttributes: texts.optional(),
+      })
+      .optional(),
+    azureDisk: z.object({ diskURI: optional, fsType: optional }).optional(),
     nodeAffinity: z.object({ required: selector.optional() }).optional(),
   }),
   status: z.object({ phase: optional }).prefault({}),
@@ -117,7 +164,9 @@ const storageClass = z.object({
 
 const node = z.object({
   metadata: labelled,
-  spec: z.object({ unschedulable: z.boolean().optional(), taints: listOf(taint) }).prefault({}),
+  spec: z
+    .object({ providerID: optional, unschedulable: z.boolean().optional(), taints: listOf(taint) })
+    .prefault({}),
   status: z.object({ allocatable: texts.optional(), conditions }).prefault({}),
 });
 
@@ -129,14 +178,16 @@ const pool = z.object({
     template: z.object({
       metadata: z.object({ labels: texts.default({}) }).prefault({}),
       spec: z.object({
-        nodeClassRef: z.object({ kind: optional }).optional(),
-        requirements: listOf(expression),
+        nodeClassRef: z.object({ kind: optional, name: optional }).optional(),
+        requirements: listOf(expression.extend({ minValues: z.number().optional() })),
         taints: listOf(taint),
       }),
     }),
   }),
   status: z.object({ resources: texts.default({}), conditions }).prefault({}),
 });
+
+const nodeClaim = z.object({ metadata: named, status: z.object({ conditions }).prefault({}) });
 
 const failure = z.object({ message: z.string().default("") }).optional();
 const attachment = z.object({
@@ -206,6 +257,7 @@ export const KINDS = {
   storageclasses: { kind: "StorageClass", apiVersion: STORAGE },
   nodes: { kind: "Node", apiVersion: "v1" },
   nodepools: { kind: "NodePool", apiVersion: "karpenter.sh/v1" },
+  nodeclaims: { kind: "NodeClaim", apiVersion: "karpenter.sh/v1" },
   volumeattachments: { kind: "VolumeAttachment", apiVersion: STORAGE },
   csinodes: { kind: "CSINode", apiVersion: STORAGE },
   events: { kind: "Event", apiVersion: "v1" },
@@ -220,6 +272,7 @@ export interface Objects {
   classes: StorageClass[];
   nodes: Node[];
   pools: Pool[];
+  nodeClaims: NodeClaim[];
   attachments: Attachment[];
   csiNodes: z.output<typeof csiNode>[];
   events: Event[];
@@ -229,7 +282,7 @@ export interface Objects {
 export async function gather(
   read: <Item>(resource: Resource, type: z.ZodType<Item>) => Item[] | Promise<Item[]>,
 ): Promise<Objects> {
-  const [pods, claims, volumes, classes, nodes, pools, attachments, csiNodes, events] =
+  const [pods, claims, volumes, classes, nodes, pools, nodeClaims, attachments, csiNodes, events] =
     await Promise.all([
       read("pods", pod),
       read("persistentvolumeclaims", claim),
@@ -237,19 +290,33 @@ export async function gather(
       read("storageclasses", storageClass),
       read("nodes", node),
       read("nodepools", pool),
+      read("nodeclaims", nodeClaim),
       read("volumeattachments", attachment),
       read("csinodes", csiNode),
       read("events", event),
     ]);
-  return { pods, claims, volumes, classes, nodes, pools, attachments, csiNodes, events };
+  return {
+    pods,
+    claims,
+    volumes,
+    classes,
+    nodes,
+    pools,
+    nodeClaims,
+    attachments,
+    csiNodes,
+    events,
+  };
 }
 
 /** What was read, and the kinds that might not be. */
 export interface Snapshot {
   objects: Objects;
   forbidden: Resource[];
-  /** Set if the pods of other namespaces, which take room on the nodes, might not be read. */
-  hasOnlyOwnPods?: boolean;
+  /** Kinds that the files leave out, though their other objects show that the cluster has some. */
+  omitted?: Resource[];
+  /** Set if the pods or the claims of other namespaces might not be read. */
+  onlyNamespace?: string;
 }
 
 export type Pod = z.output<typeof pod>;
@@ -258,9 +325,13 @@ export type Volume = z.output<typeof volume>;
 export type StorageClass = z.output<typeof storageClass>;
 export type Node = z.output<typeof node>;
 export type Pool = z.output<typeof pool>;
+export type NodeClaim = z.output<typeof nodeClaim>;
 export type Attachment = z.output<typeof attachment>;
 export type Event = z.output<typeof event>;
 export type Expression = z.output<typeof expression>;
 export type Term = z.output<typeof selector>["nodeSelectorTerms"][number];
+export type LabelSelector = z.output<typeof labelSelector>;
+export type AffinityTerm = z.output<typeof affinityTerm>;
+export type Spread = z.output<typeof spread>;
 export type Taint = z.output<typeof taint>;
 export type Toleration = z.output<typeof toleration>;

@@ -1,13 +1,21 @@
 // The nodes and pools that could take a pod.
-import { DRIVER_ZONE_LABEL } from "../../core/labels";
 import { parseQuantity } from "../../core/quantity";
-import type { Cluster } from "./cluster";
+import { perCluster, type Cluster } from "./cluster";
+import { isReady } from "./health";
 import { mayBeAzureDisk, type Mount, type Subject } from "./mounts";
 import type { Node, Pod, Pool, Taint, Toleration } from "./objects";
 import { canMatch, whyIdle, zonesOfPool } from "./pools";
-import { exceeds, type Amounts } from "./resources";
-import { discouragingTaint, matches, repellingTaint, requiredAffinityOf, type Rule } from "./rules";
-import { allowsZone, REGIONAL, withoutZones, zoneLabel, zoneOfNode, zonesNamedBy } from "./zones";
+import { remember } from "./remember";
+import { exceeds, requestsOf, type Amounts } from "./resources";
+import {
+  discouragingTaint,
+  matches,
+  repellingTaint,
+  requiredAffinityOf,
+  termOf,
+  type Rule,
+} from "./rules";
+import { allowsZone, REGIONAL, withoutZones, zoneOfNode, zonesNamedBy } from "./zones";
 
 export interface Places {
   nodes: Node[];
@@ -19,18 +27,13 @@ export interface Places {
 const CORDON = { key: "node.kubernetes.io/unschedulable", effect: "NoSchedule" };
 
 /** A workload's pods ask the same question, so it is answered once. */
-const answers = new WeakMap<Cluster, Map<string, Places>>();
-const nodeLabels = new WeakMap<Node, Map<string, string>>();
+const answers = perCluster(() => new Map<string, Places>());
 
 /** Those whose labels and taints suit, however full they are. */
 export function placesFor({ cluster, pod }: Subject, rules: Rule[]): Places {
-  const known = answers.get(cluster) ?? new Map<string, Places>();
-  answers.set(cluster, known);
   const { tolerations } = pod.spec;
   const question = JSON.stringify([rules, tolerations, lastResortOf(pod, rules)]);
-  const places = known.get(question) ?? survey(cluster, pod, rules);
-  known.set(question, places);
-  return places;
+  return remember(answers(cluster), question, () => survey(cluster, pod, rules));
 }
 
 function survey(cluster: Cluster, pod: Pod, rules: Rule[]): Places {
@@ -69,9 +72,6 @@ function lastResortOf(pod: Pod, rules: Rule[]): Rule[] {
   return rules.includes(affinity) ? [affinity.slice(-1)] : withoutZones(affinity.slice(-1));
 }
 
-export const isReady = ({ status }: Node): boolean =>
-  status.conditions.every(({ type, status }) => type !== "Ready" || status === "True");
-
 const MISMATCH = "lacks the labels that the pod or its volumes ask for";
 const hasTaint = (taint?: Taint): string | undefined =>
   taint && `has the taint ${taint.key}${taint.value ? `=${taint.value}` : ""}:${taint.effect}`;
@@ -81,7 +81,7 @@ export function whyNotOnNode(
   rules: Rule[],
   tolerations: Toleration[],
 ): string | undefined {
-  if (!rules.every((rule) => matches(rule, node.metadata.name, labelsOf(node)))) return MISMATCH;
+  if (!rules.every((rule) => matches(rule, node))) return MISMATCH;
   if (!isReady(node)) return "is not Ready";
   if (node.spec.unschedulable && repellingTaint([CORDON], tolerations)) return "is cordoned";
   return hasTaint(repellingTaint(node.spec.taints, tolerations));
@@ -95,19 +95,17 @@ export function whyNotInPool(pool: Pool, pod: Pod, rules: Rule[], zones: string[
   if (reason) return reason;
   return zones.some((zone) => canMatch(pool, rules, zone))
     ? `${hasTaint(discouragingTaint(taints, tolerations))}, with which Karpenter tries only the last term of the pod's affinity`
-    : MISMATCH;
+    : missingLabel(pool, rules, zones);
 }
 
-/** A new node gets the driver's label a moment after the others. */
-function labelsOf(node: Node): Map<string, string> {
-  const labels =
-    nodeLabels.get(node) ??
-    new Map([
-      [DRIVER_ZONE_LABEL, zoneLabel(DRIVER_ZONE_LABEL, zoneOfNode(node))],
-      ...Object.entries(node.metadata.labels),
-    ]);
-  nodeLabels.set(node, labels);
-  return labels;
+function missingLabel(pool: Pool, rules: Rule[], zones: string[]): string {
+  const wanted = rules
+    .flatMap((rule) => (rule.length === 1 ? rule : []))
+    .flatMap((term) => term.matchExpressions)
+    .find((each) => !zones.some((zone) => canMatch(pool, [[termOf([each])]], zone)));
+  return wanted
+    ? `cannot meet ${[wanted.key, wanted.operator, ...wanted.values].join(" ")}`
+    : MISMATCH;
 }
 
 /** The zones that all the rules allow, whether or not anything is there. */
@@ -118,25 +116,34 @@ export function zonesAllowedBy({ zones }: Cluster, rules: Rule[]): string[] {
   return [...new Set([...rules.flatMap(zonesNamedBy), REGIONAL])].filter(isAllowed);
 }
 
-/** A resource of which the node has too little, even once pods of lower priority have made way. */
+/**
+ * A resource of which the node has too little, even once pods of lower priority have made way.
+ * `promised` is what goes to pods that are yet to come.
+ */
 export function shortageOn(
   { cluster, pod }: Subject,
   node: Node,
-  requests: Amounts,
+  promised?: Amounts,
 ): string | undefined {
   const { allocatable } = node.status;
   if (!allocatable) return undefined;
   const leastPriority = pod.spec.preemptionPolicy === "Never" ? -Infinity : pod.spec.priority;
-  for (const [resource, amount] of requests) {
+  for (const [resource, amount] of requestsOf(pod)) {
     const offered = allocatable[resource] ?? (resource === "pods" ? "110" : "0");
-    const taken = cluster.requestedOn(node.metadata.name, resource, leastPriority);
+    const taken =
+      cluster.requestedOn(node.metadata.name, resource, leastPriority) +
+      (promised?.get(resource) ?? 0);
     if (amount > 0 && exceeds(taken + amount, parseQuantity(offered))) return resource;
   }
   return undefined;
 }
 
 /** The pod's disks that are not attached to the node, if they are more than it can still take. */
-export function disksBeyondLimit({ cluster, mounts }: Subject, node: string): Mount[] {
+export function disksBeyondLimit(
+  { cluster, mounts }: Subject,
+  node: string,
+  promised = 0,
+): Mount[] {
   const limit = cluster.diskLimitOf(node);
   if (limit === Infinity) return [];
   const own = new Set(mounts.map(({ volume }) => volume?.metadata.name));
@@ -147,9 +154,8 @@ export function disksBeyondLimit({ cluster, mounts }: Subject, node: string): Mo
   const waiting = mounts.filter(
     (mount) => mayBeAzureDisk(mount) && !held.includes(mount.volume?.metadata.name ?? ""),
   );
-  return held.length + waiting.length > limit ? waiting : [];
+  return held.length + promised + waiting.length > limit ? waiting : [];
 }
 
-export const hasRoom = (subject: Subject, node: Node, requests: Amounts): boolean =>
-  !shortageOn(subject, node, requests) &&
-  disksBeyondLimit(subject, node.metadata.name).length === 0;
+export const hasRoom = (subject: Subject, node: Node): boolean =>
+  !shortageOn(subject, node) && disksBeyondLimit(subject, node.metadata.name).length === 0;

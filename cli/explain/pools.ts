@@ -1,27 +1,92 @@
 // Which nodes Karpenter would start from a NodePool. The sizes that Azure sells are not visible.
-import { POOL_LABEL } from "../../core/labels";
+import { POOL_LABEL, ZONE_LABEL } from "../../core/labels";
+import {
+  admits,
+  intersect,
+  isSatisfiable,
+  requirementsOf,
+  type Requirements,
+} from "../../core/requirements";
 import type { Expression, Pool } from "./objects";
+import { remember } from "./remember";
+import { accepts, asExpressions, isEmpty, oneOf, type Rule } from "./rules";
+import {
+  acceptZone,
+  isAboutZones,
+  REGION_LABEL,
+  REGIONAL,
+  regionOfZone,
+  zonesNamedIn,
+} from "./zones";
 
-import { accepts, asExpressions, isEmpty, type Rule } from "./rules";
-import { acceptZone, isAboutZones, REGIONAL, zonesNamedIn } from "./zones";
+export const HOSTNAME = "kubernetes.io/hostname";
+export const INSTANCE_TYPE = "node.kubernetes.io/instance-type";
+export const SKU_NAME = "karpenter.azure.com/sku-name";
+export const ULTRA_LABEL = "karpenter.azure.com/sku-storage-ultra-ssd";
 
-/** Labels that follow from the VM, so that a pod may ask for them of a pool that names none. */
-const ON_EVERY_VM =
-  /^(kubernetes\.io\/(arch|os)|node\.kubernetes\.io\/instance-type|topology\.kubernetes\.io\/region|karpenter\.sh\/(capacity-type|registered|initialized))$/;
-const ON_SOME_VMS =
-  /^(karpenter\.azure\.com\/|kubernetes\.azure\.com\/(cluster|mode|(scaleset)?priority|os-sku|fips_enabled|sku-cpu|sku-memory)$)/;
-const ALIASES = new Map([
-  ["beta.kubernetes.io/arch", "kubernetes.io/arch"],
-  ["beta.kubernetes.io/os", "kubernetes.io/os"],
-  ["beta.kubernetes.io/instance-type", "node.kubernetes.io/instance-type"],
-  ["failure-domain.beta.kubernetes.io/region", "topology.kubernetes.io/region"],
+const napLabels = (names: string): string[] =>
+  names.split(" ").map((name) => `karpenter.azure.com/${name}`);
+const aksLabels = (names: string): string[] =>
+  names.split(" ").map((name) => `kubernetes.azure.com/${name}`);
+
+/** Of the labels that the NodePool's CRD allows, those that every VM's size gives a value. */
+const ON_EVERY_VM = [
+  INSTANCE_TYPE,
+  ...napLabels("sku-name sku-family sku-cpu sku-memory sku-storage-premium-capable"),
+  ...aksLabels("sku-cpu sku-memory"),
+];
+/** A pod may ask for these too of a pool that names none. Any other label, the pool must define. */
+const ON_SOME_VMS = new Set([
+  ULTRA_LABEL,
+  ...napLabels("sku-series sku-version sku-networking-accelerated sku-storage-ephemeralos-maxsize"),
+  ...napLabels("sku-gpu-name sku-gpu-manufacturer sku-gpu-count aksnodeclass"),
+  ...aksLabels("cluster mode os-sku fips_enabled"),
 ]);
-/** Stands for a value that no expression lists, such as the name of a node yet to be made. */
+/** AKS's own labels follow from Karpenter's. */
+const CAPACITY_TYPES = [
+  { capacityType: "on-demand", priority: "regular" },
+  { capacityType: "spot", priority: "spot" },
+];
+/** The name of a node yet to be made, which no expression lists. */
 const UNLISTED = "\0";
 
-function requirementsOf({ metadata, spec: { template } }: Pool): Expression[] {
+const present = (key: string): Expression => ({ key, operator: "Exists", values: [] });
+
+function expressionsOf({ metadata, spec: { template } }: Pool): Expression[] {
   const labels = { ...template.metadata.labels, [POOL_LABEL]: metadata.name };
   return [...template.spec.requirements, ...asExpressions(labels)];
+}
+
+/** What NAP makes true of any VM in the zone, whatever the pool says. */
+function givenIn(zone: string): Expression[] {
+  const region = regionOfZone(zone);
+  return [
+    ...ON_EVERY_VM.map(present),
+    region ? oneOf(REGION_LABEL, [region]) : present(REGION_LABEL),
+    oneOf("kubernetes.io/arch", ["amd64", "arm64"]),
+    ...asExpressions({
+      [HOSTNAME]: UNLISTED,
+      "kubernetes.io/os": "linux",
+      "karpenter.sh/registered": "true",
+      "karpenter.sh/initialized": "true",
+      "karpenter.azure.com/placement-scope": zone === REGIONAL ? "regional" : "zonal",
+    }),
+  ];
+}
+
+const offers = new WeakMap<Pool, Map<string, Requirements[]>>();
+
+/** The labels that the pool's nodes can have in a zone: one set for each capacity type. */
+function offersOf(pool: Pool, zone: string): Requirements[] {
+  const offer = ({ capacityType, priority }: (typeof CAPACITY_TYPES)[number]): Requirements =>
+    requirementsOf([
+      ...expressionsOf(pool).filter((each) => !isAboutZones(each)),
+      ...givenIn(zone),
+      oneOf("karpenter.sh/capacity-type", [capacityType]),
+      ...aksLabels("scalesetpriority priority").map((key) => oneOf(key, [priority])),
+    ]);
+  const byZone = remember(offers, pool, () => new Map());
+  return remember(byZone, zone, () => CAPACITY_TYPES.map(offer));
 }
 
 /** Why Karpenter starts no node from this pool for any pod. */
@@ -35,20 +100,20 @@ export function whyIdle({ metadata, spec, status }: Pool): string | undefined {
 }
 
 export function zonesOfPool(pool: Pool, known: string[]): string[] {
-  const requirements = requirementsOf(pool);
+  const expressions = expressionsOf(pool);
+  const own = requirementsOf(expressions).get(ZONE_LABEL);
   const isNap = (pool.spec.template.spec.nodeClassRef?.kind ?? "AKSNodeClass") === "AKSNodeClass";
-  const offered = new Set([...known, ...zonesNamedIn(requirements), ...(isNap ? [REGIONAL] : [])]);
-  return [...offered].filter((zone) => acceptZone(requirements, zone));
+  const offered = new Set([...known, ...zonesNamedIn(expressions), ...(isNap ? [REGIONAL] : [])]);
+  return [...offered].filter((zone) => !own || admits(own, zone));
 }
 
 /** Whether the pool can label a node in `zone` so that it matches every rule. */
 export function canMatch(pool: Pool, rules: Rule[], zone: string): boolean {
-  const requirements = requirementsOf(pool);
   const choices = rules.map((rule) => choicesIn(rule, zone));
-  const search = (chosen: Expression[], index: number): boolean =>
-    canLabel(requirements, chosen) &&
-    (choices[index]?.some((choice) => search([...chosen, ...choice], index + 1)) ?? true);
-  return search([], 0);
+  const search = (offer: Requirements, chosen: Expression[], index: number): boolean =>
+    canLabel(offer, chosen) &&
+    (choices[index]?.some((choice) => search(offer, [...chosen, ...choice], index + 1)) ?? true);
+  return offersOf(pool, zone).some((offer) => search(offer, [], 0));
 }
 
 /** What each term that allows the zone asks besides. Equal ones count once, or they would multiply. */
@@ -60,22 +125,12 @@ function choicesIn(rule: Rule, zone: string): Expression[][] {
   return [...new Map(choices.map((choice) => [JSON.stringify(choice), choice])).values()];
 }
 
-const keyOf = ({ key }: Expression): string => ALIASES.get(key) ?? key;
-
-function canLabel(requirements: Expression[], wanted: Expression[]): boolean {
-  return wanted.map(keyOf).every((key) => {
-    const own = requirements.filter((requirement) => keyOf(requirement) === key);
-    const all = [...own, ...wanted.filter((expression) => keyOf(expression) === key)];
-    return valuesToTry(key, own, all).some((value) => all.every((one) => accepts(one, value)));
-  });
-}
-
-function valuesToTry(key: string, own: Expression[], all: Expression[]): (string | undefined)[] {
-  if (key === "kubernetes.io/hostname") return [UNLISTED];
-  if (own.length === 0 && !ON_EVERY_VM.test(key) && !ON_SOME_VMS.test(key)) return [undefined];
-  const listed = all.flatMap(({ values }) => values);
-  // If any number is inside all bounds and outside all lists, one beside a listed number is.
-  const beside = listed.flatMap((value) => [Number(value) - 1, Number(value) + 1]);
-  const numbers = beside.filter((number) => number >= 0).map(String);
-  return [...listed, ...numbers, UNLISTED, ...(ON_EVERY_VM.test(key) ? [] : [undefined])];
+function canLabel(offer: Requirements, wanted: Expression[]): boolean {
+  const all = requirementsOf(wanted, offer);
+  const [type, name] = [all.get(INSTANCE_TYPE), all.get(SKU_NAME)];
+  // Both labels hold the size's name.
+  if (type && name && !isSatisfiable(intersect(type, name))) return false;
+  return [...all].every(([key, requirement]) =>
+    offer.has(key) || ON_SOME_VMS.has(key) ? isSatisfiable(requirement) : requirement.admitsAbsence,
+  );
 }

@@ -2,39 +2,59 @@ import type { z } from "zod";
 import { hasStatus, type Api } from "../cluster/api";
 import { gather, KINDS, type Resource, type Snapshot } from "./objects";
 
-/** Karpenter says with a Normal event that it is starting a node. */
-const EVENT_FILTERS = ["type=Warning", "reason=Nominated"];
+/** Karpenter and the cluster autoscaler say with Normal events whether they start a node. */
+const EVENT_FILTERS = [
+  "type=Warning",
+  "reason=Nominated",
+  "reason=TriggeredScaleUp",
+  "reason=NotTriggerScaleUp",
+];
+/** Events about objects without a namespace are kept in the namespace default. */
+const OF_KARPENTER = ["NodeClaim", "NodePool"].map(
+  (kind) => `type=Warning,involvedObject.kind=${kind}`,
+);
 
-/** Lists what bears on the pods of one namespace, or of all. */
+/** Lists what bears on the pods of one namespace, or of all. Other namespaces share their nodes. */
 export async function readCluster(api: Api, namespace?: string): Promise<Snapshot> {
   const forbidden: Resource[] = [];
-  let hasOnlyOwnPods = false;
+  let onlyNamespace: string | undefined;
+
+  async function listEvents<Item>(type: z.ZodType<Item>): Promise<Item[]> {
+    const own = EVENT_FILTERS.map((fieldSelector) =>
+      api.list(pathOf("events", namespace), type, { fieldSelector }),
+    );
+    const shared = ((namespace ?? "default") === "default" ? [] : OF_KARPENTER).map(
+      (fieldSelector) =>
+        api
+          .list(pathOf("events", "default"), type, { fieldSelector })
+          .catch((error: unknown) => (hasStatus(error, 403) ? [] : Promise.reject(error))),
+    );
+    return (await Promise.all([...own, ...shared])).flat();
+  }
 
   async function list<Item>(resource: Resource, type: z.ZodType<Item>): Promise<Item[]> {
-    if (resource === "persistentvolumeclaims") return api.list(pathOf(resource, namespace), type);
-    if (resource !== "events") return api.list(pathOf(resource), type);
-    const lists = EVENT_FILTERS.map((fieldSelector) =>
-      api.list(pathOf(resource, namespace), type, { fieldSelector }),
-    );
-    return (await Promise.all(lists)).flat();
+    if (resource === "events") return listEvents(type);
+    try {
+      return await api.list(pathOf(resource), type);
+    } catch (error) {
+      const isNamespaced = resource === "pods" || resource === "persistentvolumeclaims";
+      if (!hasStatus(error, 403) || !isNamespaced || namespace === undefined) throw error;
+      onlyNamespace = namespace;
+      return api.list(pathOf(resource, namespace), type);
+    }
   }
 
   const objects = await gather(async (resource, type) => {
     try {
       return await list(resource, type);
     } catch (error) {
-      if (resource === "nodepools" && hasStatus(error, 404)) return [];
-      if (!hasStatus(error, 403)) throw error;
-      if (resource === "pods") {
-        if (namespace === undefined) throw error;
-        hasOnlyOwnPods = true;
-        return api.list(pathOf(resource, namespace), type);
-      }
+      if (KINDS[resource].apiVersion.startsWith("karpenter") && hasStatus(error, 404)) return [];
+      if (resource === "pods" || !hasStatus(error, 403)) throw error;
       forbidden.push(resource);
       return [];
     }
   });
-  return { objects, forbidden: forbidden.sort(), hasOnlyOwnPods };
+  return { objects, forbidden: forbidden.sort(), onlyNamespace };
 }
 
 function pathOf(resource: Resource, namespace?: string): string {

@@ -1,59 +1,25 @@
-import { field, isObject, messageOf } from "../../core";
-import { readDocuments } from "../files/documents";
-import { forEachFile } from "../files/inputs";
-import { gather, KINDS, type Snapshot } from "./objects";
-
-export const DUMP_COMMAND = `kubectl get ${Object.keys(KINDS).join(",")} -A -o json`;
-
-interface Found {
-  file: string;
-  kind: unknown;
-  object: unknown;
-}
+import { field } from "../../core";
+import { POOL_LABEL } from "../../core/labels";
+import { claimsOf } from "../cluster/pods";
+import { parseObject, readObjects, withRemedy, type Found } from "../files/objects";
+import { gather, KINDS, type Objects, type Resource, type Snapshot } from "./objects";
+import { DUMP_COMMAND } from "./unweighed";
 
 /** Undefined if a file could not be read, which has then been reported. */
 export async function readFiles(paths: string[]): Promise<Snapshot | undefined> {
-  const files: [string, unknown[]][] = [];
-  const errors = await forEachFile(paths, (file, { text }) => {
-    files.push([file, documentsOf(text)]);
-  });
-  return errors.length > 0 ? undefined : snapshotOf(files);
+  const found = await readObjects(paths, DUMP_COMMAND, (each) => [each]);
+  return found && snapshotOf(found);
 }
 
-function documentsOf(text: string): unknown[] {
-  if (text.trim() === "") throw new Error(`it is empty. Use the output of ${DUMP_COMMAND}`);
-  try {
-    return readDocuments(text);
-  } catch (cause) {
-    const message = messageOf(cause).replace(/kubectl get pv -o yaml/, DUMP_COMMAND);
-    throw new Error(message, { cause });
-  }
-}
-
-export async function snapshotOf(files: [file: string, documents: unknown[]][]): Promise<Snapshot> {
-  const found = files.flatMap(([file, documents]) => objectsIn(file, documents));
+export async function snapshotOf(found: Found[]): Promise<Snapshot> {
   const objects = await gather((resource, type) =>
-    found
-      .filter(({ kind, object }) => kind === KINDS[resource].kind && !isNamesake(object))
-      .map(({ file, kind, object }) => {
-        const { data, error } = type.safeParse(withoutNulls(object));
-        if (!error) return data;
-        const name = JSON.stringify(field(field(object, "metadata"), "name") ?? "");
-        const path = error.issues[0]?.path.join(".");
-        throw new Error(
-          `${file}: the ${kind} ${name} has no valid ${path}. Use the output of ${DUMP_COMMAND}`,
-        );
-      }),
+    withRemedy(`Use the output of ${DUMP_COMMAND}`, () =>
+      found
+        .filter(({ kind, object }) => kind === KINDS[resource].kind && !isNamesake(object))
+        .map((each) => parseObject(each, type)),
+    ),
   );
-  return { objects, forbidden: [] };
-}
-
-function objectsIn(file: string, value: unknown, impliedKind?: string): Found[] {
-  if (Array.isArray(value)) return value.flatMap((item) => objectsIn(file, item, impliedKind));
-  const kind = field(value, "kind") ?? impliedKind;
-  if (typeof kind !== "string" || !kind.endsWith("List")) return [{ file, kind, object: value }];
-  // The API server leaves the kind off a typed list's items.
-  return objectsIn(file, field(value, "items"), kind.slice(0, -"List".length));
+  return { objects, forbidden: [], omitted: omittedFrom(objects) };
 }
 
 /** Other projects have a Node or a NodePool too. */
@@ -63,10 +29,33 @@ function isNamesake(object: unknown): boolean {
   return version !== undefined && !groups.includes(group ?? "");
 }
 
-/** Kubernetes reads a null as an absent field. */
-function withoutNulls(value: unknown): unknown {
-  if (Array.isArray(value)) return value.map(withoutNulls);
-  if (!isObject(value)) return value;
-  const present = Object.entries(value).filter(([, child]) => child !== null);
-  return Object.fromEntries(present.map(([key, child]) => [key, withoutNulls(child)]));
+/**
+ * A file does not say which kinds were asked for, and `kubectl cluster-info dump` leaves out all
+ * storage. So a kind without objects counts as left out where the other objects imply some.
+ */
+function omittedFrom({ pods, claims, volumes, classes, nodes, pools }: Objects): Resource[] {
+  const hasStorage = claims.length + volumes.length + classes.length > 0;
+  const needsStorage = !hasStorage && pods.some((pod) => claimsOf(pod).length > 0);
+  const isBound = claims.some(({ status }) => status.phase === "Bound");
+  const kinds: [Resource, unknown[], boolean][] = [
+    [
+      "persistentvolumeclaims",
+      claims,
+      needsStorage || volumes.some(({ status }) => status.phase === "Bound"),
+    ],
+    ["persistentvolumes", volumes, needsStorage || isBound],
+    // AKS always has classes of its own.
+    [
+      "storageclasses",
+      classes,
+      needsStorage || claims.some(({ spec }) => spec.storageClassName && !spec.volumeName),
+    ],
+    [
+      "nodes",
+      nodes,
+      pods.some(({ spec }) => spec.nodeName) || (pods.length > 0 && pools.length === 0),
+    ],
+    ["nodepools", pools, nodes.some(({ metadata }) => POOL_LABEL in metadata.labels)],
+  ];
+  return kinds.flatMap(([kind, all, isImplied]) => (all.length === 0 && isImplied ? kind : []));
 }

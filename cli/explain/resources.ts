@@ -1,5 +1,6 @@
 import { parseQuantity } from "../../core/quantity";
 import type { Pod } from "./objects";
+import { remember } from "./remember";
 
 /** By resource: CPUs, bytes, or a count. */
 export type Amounts = Map<string, number>;
@@ -21,8 +22,14 @@ export function combine(
   return result;
 }
 
+export const sumOf = (amounts: Amounts[]): Amounts =>
+  amounts.reduce((sum, each) => combine(sum, each), new Map());
+
+const requests = new WeakMap<Pod, Amounts>();
+export const requestsOf = (pod: Pod): Amounts => remember(requests, pod, () => addUp(pod));
+
 /** What the scheduler reserves for a pod. An init container runs beside the sidecars before it. */
-export function requestsOf({ spec }: Pod): Amounts {
+function addUp({ spec }: Pod): Amounts {
   let running: Amounts = new Map([["pods", 1]]);
   let peak: Amounts = new Map();
   for (const { resources, restartPolicy } of spec.initContainers) {

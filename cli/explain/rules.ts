@@ -1,5 +1,7 @@
 // Node selectors and tolerations, as the scheduler reads them.
-import type { Expression, Pod, Taint, Term, Toleration } from "./objects";
+import { admits, requirementOf, type Requirement } from "../../core/requirements";
+import { remember } from "./remember";
+import type { Expression, Node, Pod, Taint, Term, Toleration } from "./objects";
 
 /** A node must match one of the terms. */
 export type Rule = Term[];
@@ -25,40 +27,31 @@ export function ownRulesOf(pod: Pod): Rule[] {
   return [...(selector.length > 0 ? [[termOf(selector)]] : []), ...(affinity ? [affinity] : [])];
 }
 
-const integer = (text = ""): number => (/^[-+]?\d+$/.test(text) ? Number(text) : NaN);
+const compiled = new WeakMap<Expression, Requirement>();
 
 /** `value` is undefined for a label that the node lacks. */
-export function accepts({ operator, values }: Expression, value: string | undefined): boolean {
-  const isListed = value !== undefined && values.includes(value);
-  switch (operator) {
-    case "In":
-      return isListed;
-    case "NotIn":
-      return !isListed;
-    case "Exists":
-      return value !== undefined;
-    case "DoesNotExist":
-      return value === undefined;
-    default:
-      return compares(operator, integer(value) - integer(values[0]));
-  }
+export function accepts(expression: Expression, value: string | undefined): boolean {
+  return admits(
+    remember(compiled, expression, () => requirementOf(expression)),
+    value,
+  );
 }
 
-/** Gte and Lte are Karpenter's own. */
-function compares(operator: string, difference: number): boolean {
-  if (difference === 0) return operator === "Gte" || operator === "Lte";
-  return (difference > 0 && /^Gte?$/.test(operator)) || (difference < 0 && /^Lte?$/.test(operator));
-}
+export const labelOf = (labels: Record<string, string>, key: string): string | undefined =>
+  Object.hasOwn(labels, key) ? labels[key] : undefined;
+
+export const acceptAll = (expressions: Expression[], labels: Record<string, string>): boolean =>
+  expressions.every((wanted) => accepts(wanted, labelOf(labels, wanted.key)));
 
 /** An empty term matches no node. */
 export const isEmpty = (term: Term): boolean =>
   term.matchExpressions.length + term.matchFields.length === 0;
 
-export const matches = (rule: Rule, name: string, labels: Map<string, string>): boolean =>
+export const matches = (rule: Rule, { metadata: { name, labels } }: Node): boolean =>
   rule.some(
     (term) =>
       !isEmpty(term) &&
-      term.matchExpressions.every((wanted) => accepts(wanted, labels.get(wanted.key))) &&
+      acceptAll(term.matchExpressions, labels) &&
       term.matchFields.every((wanted) => accepts(wanted, name)),
   );
 
@@ -75,21 +68,5 @@ export const discouragingTaint = (taints: Taint[], tolerations: Toleration[]): T
 function tolerates({ key, operator, value = "", effect }: Toleration, taint: Taint): boolean {
   if ((effect && effect !== taint.effect) || (key && key !== taint.key)) return false;
   if (!operator || operator === "Equal") return value === (taint.value ?? "");
-  return operator === "Exists" || compares(operator, integer(taint.value) - integer(value));
-}
-
-/** The kinds of rule that the pod has and that explain does not weigh. */
-export function unweighedRulesOf({ spec }: Pod): string[] {
-  const { podAffinity, podAntiAffinity } = spec.affinity ?? {};
-  const kinds = {
-    "pod affinity": podAffinity?.requiredDuringSchedulingIgnoredDuringExecution.length,
-    "pod anti-affinity": podAntiAffinity?.requiredDuringSchedulingIgnoredDuringExecution.length,
-    "topology spread": spec.topologySpreadConstraints.some(
-      ({ whenUnsatisfiable }) => whenUnsatisfiable !== "ScheduleAnyway",
-    ),
-    "host ports": spec.containers.some(({ ports }) => ports?.some(({ hostPort }) => hostPort)),
-    "resource claims": spec.resourceClaims.length,
-    "a scheduler of its own": (spec.schedulerName ?? "default-scheduler") !== "default-scheduler",
-  };
-  return Object.entries(kinds).flatMap(([kind, isPresent]) => (isPresent ? [kind] : []));
+  return operator === "Exists" || admits(requirementOf({ operator, values: [value] }), taint.value);
 }

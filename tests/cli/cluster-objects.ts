@@ -1,14 +1,43 @@
 // Kubernetes objects for explain's tests, valid both in a file and on the sandbox's API server.
-import { diskVolume, mergedTerms, term, zoneIn } from "../volumes/cases";
+import { CSI_ZONE, diskVolume, mergedTerms, term, zoneIn } from "../volumes/cases";
 
 export const ZONE = "topology.kubernetes.io/zone";
 export const [Z1, Z2, Z3] = [1, 2, 3].map((number) => `eastus2-${number}`);
+export const HOSTNAME = "kubernetes.io/hostname";
 export const DRIVER = "disk.csi.azure.com";
 
 export const wants = (key, operator, ...values) => ({ key, operator, values });
 export const affinityOf = (...nodeSelectorTerms) => ({
   nodeAffinity: { requiredDuringSchedulingIgnoredDuringExecution: { nodeSelectorTerms } },
 });
+
+/** Rules about the pods with the label `app`. */
+const about = (app, topologyKey) => ({ topologyKey, labelSelector: { matchLabels: { app } } });
+export const spreadOf = (app, key = ZONE, fields = {}) => ({
+  topologySpreadConstraints: [
+    { ...about(app, key), maxSkew: 1, whenUnsatisfiable: "DoNotSchedule", ...fields },
+  ],
+});
+const required =
+  (kind) =>
+  (app, key = ZONE, fields = {}) => ({
+    affinity: {
+      [kind]: {
+        requiredDuringSchedulingIgnoredDuringExecution: [{ ...about(app, key), ...fields }],
+      },
+    },
+  });
+export const apartFrom = required("podAntiAffinity");
+export const nextTo = required("podAffinity");
+
+export const edited = (object, { metadata, spec, ...fields }) => ({
+  ...object,
+  metadata: { ...object.metadata, ...metadata },
+  spec: { ...object.spec, ...spec },
+  ...fields,
+});
+
+export const ownedBy = (kind, name) => ({ ownerReferences: [{ kind, name, controller: true }] });
 
 export const claim = (name, spec = {}) => ({
   apiVersion: "v1",
@@ -58,7 +87,15 @@ export function node(name, zone, { labels, cpu = "4", ready = "True", ...spec } 
   return {
     apiVersion: "v1",
     kind: "Node",
-    metadata: { name, labels: { [ZONE]: zone, "kubernetes.io/hostname": name, ...labels } },
+    metadata: {
+      name,
+      labels: {
+        [ZONE]: zone,
+        [CSI_ZONE]: zone.includes("-") ? zone : "",
+        [HOSTNAME]: name,
+        ...labels,
+      },
+    },
     spec,
     status: { capacity, allocatable: capacity, conditions: [{ type: "Ready", status: ready }] },
   };

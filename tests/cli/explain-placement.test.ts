@@ -6,8 +6,10 @@ import {
   claim,
   disk,
   DRIVER,
+  edited,
   lrs,
   node,
+  ownedBy,
   pod,
   pool,
   storageClass,
@@ -31,7 +33,7 @@ const REFUSED = {
     },
   ],
 };
-const ANTI_AFFINITY = { podAntiAffinity: { requiredDuringSchedulingIgnoredDuringExecution: [{}] } };
+const HOST_PORT = { containers: [{ ports: [{ hostPort: 5432 }] }] };
 const RUNNING = { nodeName: "here", status: { phase: "Running" } };
 
 const db = (options, claims = ["a"]) => pod("db", claims, options);
@@ -43,6 +45,20 @@ const atLimit = { limits: { cpu: 32 }, status: { resources: { cpu: "32", nodes: 
 const split = (name, options) => disk(name, splitTerms(), "Premium_ZRS", options);
 const karpenterSays = (reason, message, fields) =>
   event("Pod", "db", reason, { message, source: { component: "karpenter" }, ...fields });
+
+const autoscalerSays = (type, reason, message) =>
+  event("Pod", "db", reason, { type, message, source: { component: "cluster-autoscaler" } });
+const nominated = karpenterSays("Nominated", "Pod should schedule on: nodeclaim/general-x");
+const nodeClaim = (status, reason) => ({
+  kind: "NodeClaim",
+  metadata: { name: "general-x" },
+  status: { conditions: [{ type: "Launched", status, reason, message: `it is ${reason}` }] },
+});
+const onDemand = pool("general", [
+  wants(ZONE, "In", Z1, Z2, Z3),
+  wants("karpenter.sh/capacity-type", "In", "on-demand"),
+  wants("karpenter.azure.com/sku-name", "In", "Standard_D4s_v5"),
+]);
 
 describe("explain, of a pod without a node,", () => {
   itFinds({
@@ -58,7 +74,7 @@ describe("explain, of a pod without a node,", () => {
       "zone pv-a",
       /pv-a \(claim a\) is a locally redundant disk in eastus2-2.*system has the taint CriticalAddonsOnly.*are in eastus2-1/,
       /kubectl patch nodepool general .*"value":"eastus2-2"/,
-      /VolumeSnapshot.*the class fast[^]*delete the disk and its data.*\n {2}kubectl patch pv pv-a .*Retain/,
+      /\n {2}pv-zone-fix migrate default\/a --to fast$/,
     ],
     "two disks in two zones": [
       [db({}, ["a", "b"]), lrs("a", Z1), lrs("b", Z2), everywhere],
@@ -125,14 +141,9 @@ describe("explain, of a pod without a node,", () => {
     ],
     "a split volume whose first zone would do": [[db(), split("a"), everywhere], "unexplained"],
     "a split volume and a node that the scheduler refused": [
-      [
-        pinned(Z2, { status: REFUSED, affinity: ANTI_AFFINITY }),
-        split("a"),
-        everywhere,
-        node("two", Z2),
-      ],
+      [pinned(Z2, { status: REFUSED, ...HOST_PORT }), split("a"), everywhere, node("two", Z2)],
       "split pv-a",
-      /anti-affinity, which explain does not weigh/,
+      /host ports, which explain does not weigh/,
     ],
     "a split volume that repair cannot merge": [
       [
@@ -280,15 +291,148 @@ describe("explain, of a pod without a node,", () => {
       ],
       "attach-limit pv-a",
     ],
+    ...Object.fromEntries(
+      [
+        ["kubernetes.io/os", "windows"],
+        ["kubernetes.azure.com/scalesetpriority", "spot"],
+        ["karpenter.azure.com/sku-colour", "red"],
+        ["karpenter.azure.com/placement-scope", "regional"],
+        ["beta.kubernetes.io/arch", "s390x"],
+        ["topology.kubernetes.io/region", "westus"],
+        ["node.kubernetes.io/instance-type", "Standard_E4s_v5"],
+      ].map(([key, value]) => [
+        `${key}=${value}, which NAP cannot give`,
+        [
+          [db({ nodeSelector: { [key]: value } }), lrs("a", Z2), onDemand],
+          "other",
+          RegExp(`general cannot meet ${key} In ${value}`),
+        ],
+      ]),
+    ),
+    "spot on a pool that allows it": [
+      [
+        db({ nodeSelector: { "kubernetes.azure.com/scalesetpriority": "spot" } }),
+        zrs("a"),
+        everywhere,
+      ],
+      "unexplained",
+    ],
+    "a disk in another region": [
+      [db(), lrs("a", "westus3-1"), everywhere],
+      "zone pv-a",
+      /another region, westus3/,
+      { not: /patch nodepool|migrate/ },
+    ],
+    "a virtual node, which has no disk driver": [
+      [
+        db({ nodeSelector: { type: "virtual" } }),
+        zrs("a"),
+        node("one", Z1),
+        { ...node("aci", ""), metadata: { name: "aci", labels: { type: "virtual" } } },
+      ],
+      "other",
+      /Only aci would suit the pod.*Azure Disk driver/,
+    ],
+    "a pool that the cluster autoscaler grows from zero": [
+      [
+        db(),
+        lrs("a", Z2),
+        node("one", Z1),
+        autoscalerSays("Normal", "TriggeredScaleUp", "pod triggered scale-up: [{two 0->1}]"),
+      ],
+      "unexplained",
+      /triggered scale-up/,
+      { not: /nodepool add/ },
+    ],
+    "a scale-up that failed": [
+      [
+        db(),
+        lrs("a", Z2),
+        node("one", Z1),
+        autoscalerSays("Warning", "FailedScaleUp", "out of resources"),
+      ],
+      "capacity",
+      /out of resources/,
+    ],
+    "a NodeClaim that met a quota": [
+      [
+        db(),
+        zrs("a"),
+        everywhere,
+        nominated,
+        event("NodeClaim", "general-x", "InsufficientCapacityError", {
+          message: "the vCPU quota is reached",
+        }),
+      ],
+      "capacity",
+      /vCPU quota/,
+      { not: /a few minutes/ },
+    ],
+    "a NodeClaim that does not launch": [
+      [db(), zrs("a"), everywhere, nominated, nodeClaim("Unknown", "ZonalAllocationFailed")],
+      "capacity",
+      /general-x, Karpenter says: "it is ZonalAllocationFailed"/,
+    ],
+    "a NodeClaim that is yet to be launched": [
+      [db(), zrs("a"), everywhere, nominated, nodeClaim("Unknown", "AwaitingReconciliation")],
+      "unexplained",
+    ],
+    "a node that Karpenter starts against the model": [
+      [db(), lrs("a", Z2), inZones([Z1]), nominated],
+      "unexplained",
+    ],
+    "a split volume behind a limit that has just been raised": [
+      [
+        db(),
+        split("a"),
+        inZones([Z2]),
+        karpenterSays(
+          "FailedScheduling",
+          "all available instance types exceed limits for nodepool",
+        ),
+      ],
+      "split pv-a",
+    ],
+    "a split volume and a pool without any size": [
+      [
+        db(),
+        split("a"),
+        inZones([Z2]),
+        karpenterSays(
+          "FailedScheduling",
+          "nodepool requirements filtered out all available instance types",
+        ),
+      ],
+      "unexplained",
+      /filtered out all/,
+      { not: /repair|a few minutes/ },
+    ],
+    "a disk in a zone whose one node does not answer": [
+      [db(), lrs("a", Z2), everywhere, node("two", Z2, { ready: "Unknown" })],
+      "unexplained",
+      /where no node answers/,
+      { not: /a few minutes/ },
+    ],
+    "files without any storage": [
+      [db({ status: REFUSED }), node("one", Z1)],
+      "unexplained",
+      /files hold no persistentvolumeclaims[^]*\n {2}kubectl get pods,persistentvolumeclaims,/,
+      { not: /reate the claim/ },
+    ],
+    "files with a bound claim and no volumes": [
+      [db(), { ...zrs("a")[1], status: { phase: "Bound" } }, everywhere],
+      "unexplained",
+      /files hold no persistentvolumes,/,
+    ],
     "a scheduling gate": [
       [db({ schedulingGates: [{ name: "quota" }] }), zrs("a"), everywhere],
       "other",
       /gate quota/,
     ],
     "a rule that it does not weigh": [
-      [db({ affinity: ANTI_AFFINITY, status: REFUSED }), zrs("a"), node("one", Z1)],
+      [db({ ...HOST_PORT, status: REFUSED }), zrs("a"), node("one", Z1)],
       "unexplained",
-      /pod anti-affinity, which explain does not weigh.*0\/3 nodes/,
+      /host ports, which explain does not weigh.*0\/3 nodes/,
     ],
     "a volume that has its zone only as a label": [
       [
@@ -328,6 +472,16 @@ describe("explain, of a pod without a node,", () => {
 
 describe("explain --zone-loss", () => {
   const here = node("here", Z1);
+  const inGroup = {
+    driver: DRIVER,
+    volumeHandle: "/subscriptions/s/resourceGroups/disks/providers/x/disks/a",
+    volumeAttributes: { skuName: "Premium_LRS", resourceGroup: "disks" },
+  };
+  const inTree = disk("a", [term(zoneIn([Z1], ZONE))], null, {
+    csi: undefined,
+    azureDisk: { diskURI: "/disks/a" },
+    storageClassName: "old",
+  }).map((each) => edited(each, { spec: { storageClassName: "old" } }));
   itFinds(
     {
       "a local disk": [
@@ -356,6 +510,132 @@ describe("explain --zone-loss", () => {
         [db(), lrs("a", Z3), everywhere],
         `unexplained, zone-loss pv-a ${Z3}`,
       ],
+      "a class that keeps the disk's resource group": [
+        [
+          db(RUNNING),
+          lrs("a", Z1, { csi: inGroup }),
+          here,
+          everywhere,
+          storageClass("aks"),
+          storageClass("kept", { parameters: { skuName: "Premium_ZRS", resourceGroup: "disks" } }),
+        ],
+        `zone-loss pv-a ${Z1}`,
+        /migrate default\/a --to kept$/,
+      ],
+      "no class that keeps it": [
+        [db(RUNNING), lrs("a", Z1, { csi: inGroup }), here, everywhere, storageClass("aks")],
+        `zone-loss pv-a ${Z1}`,
+        /create a storage class with skuName Premium_ZRS, resourceGroup disks/,
+        { not: /--to/ },
+      ],
+      "an in-tree volume, whose class has its SKU": [
+        [
+          db(RUNNING),
+          inTree,
+          here,
+          everywhere,
+          storageClass("fast"),
+          storageClass("old", {
+            provisioner: "kubernetes.io/azure-disk",
+            parameters: { skuname: "Premium_LRS" },
+          }),
+        ],
+        `zone-loss pv-a ${Z1}`,
+        /migrate default\/a --to fast$/,
+        { not: /napshot/ },
+      ],
+      "a disk with 4096-byte sectors": [
+        [
+          db(RUNNING),
+          disk("a", [term(zoneIn([Z1]))], "PremiumV2_LRS"),
+          here,
+          everywhere,
+          storageClass("fast"),
+        ],
+        `zone-loss pv-a ${Z1}`,
+        /migrate cannot .*4096-byte sectors/,
+        { not: /--to/ },
+      ],
+      "a local disk whose volume names no zone": [
+        [db(RUNNING), disk("a", null, "Premium_LRS"), here, everywhere],
+        `zone-loss pv-a ${Z1}`,
+        /locally redundant disk in eastus2-1\./,
+      ],
+      "a volume that shows neither SKU nor zone": [
+        [db(RUNNING), disk("a", null), here, everywhere],
+        "unknown pv-a",
+        /az disk show --ids \/disks\/pv-a/,
+      ],
+      "a node outside the zones": [
+        [db(RUNNING), zrs("a"), node("here", "0"), everywhere],
+        "unknown",
+        /outside the availability zones/,
+      ],
+      "a rule that is not weighed": [
+        [db({ ...RUNNING, ...HOST_PORT }), zrs("a"), here, everywhere],
+        "unknown",
+        /host ports/,
+      ],
+      "a pool that needs several zones": [
+        [
+          db(RUNNING),
+          zrs("a"),
+          here,
+          pool("general", [{ ...wants(ZONE, "In", Z1, Z2), minValues: 2 }]),
+        ],
+        "unknown",
+        /minValues/,
+      ],
+      "a pool that has no size": [
+        [
+          db(RUNNING),
+          zrs("a"),
+          here,
+          everywhere,
+          event("NodePool", "general", "NoCompatibleInstanceTypes", {
+            message: "filtered out all",
+          }),
+        ],
+        "unknown",
+        /filtered out all/,
+      ],
+      "files without nodes": [
+        [db(RUNNING), zrs("a"), everywhere],
+        "unknown",
+        /files hold no nodes/,
+      ],
+      "spare room that another pod of the zone takes first": [
+        [
+          db({ ...RUNNING, cpu: "2" }),
+          pod("web", [], { ...RUNNING, cpu: "3" }),
+          zrs("a"),
+          here,
+          node("spare", Z2),
+        ],
+        `zone-loss ${Z1}`,
+        /too little room for all/,
+      ],
+      "limits that would do for each pod, and not for all": [
+        [
+          db({ ...RUNNING, cpu: "2" }),
+          pod("web", [], { ...RUNNING, cpu: "3" }),
+          zrs("a"),
+          here,
+          inZones([Z1, Z2], { ...atLimit, limits: { cpu: 36 } }),
+        ],
+        `zone-loss ${Z1}`,
+        /"cpu":"48"/,
+      ],
+      "a DaemonSet's pod, which needs no room elsewhere": [
+        [
+          db({ ...RUNNING, cpu: "2" }),
+          pod("agent", [], { ...RUNNING, cpu: "3", metadata: ownedBy("DaemonSet", "agent") }),
+          zrs("a"),
+          here,
+          node("spare", Z2),
+        ],
+        "",
+      ],
       "an ephemeral volume, which is made anew": [
         [
           db({ ...RUNNING, volumes: [{ name: "tmp", ephemeral: {} }] }),
@@ -369,17 +649,11 @@ describe("explain --zone-loss", () => {
     { zoneLoss: true },
   );
 
-  it("names what it cannot judge", async () => {
-    const objects = [
-      db({ ...RUNNING, affinity: ANTI_AFFINITY }, ["a", "b"]),
-      split("a"),
-      disk("b", null, "Premium_LRS"),
-      here,
-      everywhere,
-    ];
+  it("notes what the verdict takes for granted, and gives none without the rights", async () => {
+    const objects = [db(RUNNING), split("a"), here, everywhere];
     const { pods, notes } = await reportOn(objects, { zoneLoss: true });
     assert.deepEqual(pods, []);
-    assert.match(notes.join("\n"), /anti-affinity.*default\/db.\n.*whose zone.*\n.*split volume/);
+    assert.match(notes.join("\n"), /split volume.*default\/db.\n.*have no owner/);
     const blind = await reportOn(objects.slice(0, -1), { zoneLoss: true }, ["nodepools"]);
     assert.deepEqual([blind.pods, blind.isComplete], [[], false]);
   });

@@ -3,23 +3,25 @@ import assert from "node:assert/strict";
 import { explainPods } from "../../cli/explain/explain";
 import { remedyLines } from "../../cli/explain/finding";
 import { snapshotOf } from "../../cli/explain/read-files";
+import { objectsIn } from "../../cli/files/objects";
 
 /** A volume and a claim of a test are Bound unless it says otherwise. */
 export async function reportOn(objects, question = {}, forbidden = []) {
-  const snapshot = await snapshotOf([["test", JSON.parse(JSON.stringify(objects))]]);
-  return explainPods({ ...snapshot, forbidden }, question);
+  const snapshot = await snapshotOf(objectsIn(JSON.parse(JSON.stringify(objects))));
+  const omitted = forbidden.length > 0 ? [] : snapshot.omitted;
+  return explainPods({ ...snapshot, forbidden, omitted }, question);
 }
 
 /** Those of the pod `db`, each with its message and remedy in `text`. */
 export async function findingsOn(objects, question = {}, forbidden = []) {
-  const { pods } = await reportOn(objects, { pod: "db", ...question }, forbidden);
+  const { pods } = await reportOn(objects, { targets: ["db"], ...question }, forbidden);
   return (pods[0]?.findings ?? []).map((finding) => ({
     ...finding,
     text: [finding.message, ...remedyLines(finding.remedy, [])].join("\n"),
   }));
 }
 
-/** Each case is its objects, "CAUSE VOLUME..." or "" for none, and what the text must match. */
+/** Each case is its objects, "CAUSE VOLUME..." or "" for none, and what the text must match, or `{ not }`. */
 export function itFinds(cases, question = {}) {
   for (const [what, [objects, expected, ...patterns]] of Object.entries(cases)) {
     it(`gives ${expected || "no finding"} for ${what}`, async () => {
@@ -29,7 +31,10 @@ export function itFinds(cases, question = {}) {
         [unexplained ? "unexplained" : cause, ...volumes, ...zones].join(" "),
       );
       assert.equal(summary.join(", "), expected, text);
-      for (const pattern of patterns) assert.match(text, pattern);
+      for (const pattern of patterns) {
+        if (pattern.not) assert.doesNotMatch(text, pattern.not);
+        else assert.match(text, pattern);
+      }
       assert.doesNotMatch(text, /undefined|NaN|\[object/);
     });
   }

@@ -6,7 +6,7 @@ import { explainPods } from "../../cli/explain/explain";
 import { remedyLines } from "../../cli/explain/finding";
 import { readFiles } from "../../cli/explain/read-files";
 import { succeed } from "../support/processes";
-import { lrs, pod, pool, wants, Z1, Z2, ZONE } from "./cluster-objects";
+import { lrs, ownedBy, pod, pool, wants, Z1, Z2, ZONE } from "./cluster-objects";
 import { reportOn } from "./explain-report";
 import { runCli } from "./run-cli";
 import { folderWith, SAVED_AS } from "./sample-files";
@@ -41,9 +41,51 @@ describe("explain -f", () => {
       /Pod "db" has no valid spec.volumes/,
     );
     await assert.rejects(
-      reportOn(items, { namespace: "shop", pod: "db" }),
+      reportOn(items, { namespace: "shop", targets: ["db"] }),
       /no pod db in the namespace shop/,
     );
+  });
+
+  it("takes workloads, claims and labels as kubectl does", async () => {
+    const labels = (app, more) => ({ app, ...more });
+    const objects = [
+      items.slice(1),
+      pod("db-0", ["a"], { metadata: { labels: labels("db"), ...ownedBy("StatefulSet", "db") } }),
+      pod("web-7f-x", ["a"], {
+        metadata: {
+          labels: labels("web", { "pod-template-hash": "7f" }),
+          ...ownedBy("ReplicaSet", "web-7f"),
+        },
+      }),
+      pod("far", ["b"], { metadata: { namespace: "shop" } }),
+    ];
+    const chosen = async (question) =>
+      (await reportOn(objects, { namespace: "default", ...question })).pods
+        .map(({ name }) => name)
+        .join();
+    for (const [target, expected] of Object.entries({
+      "sts/db": "db-0",
+      "StatefulSets.apps/db": "db-0",
+      "deploy/web po/db-0": "db-0,web-7f-x",
+      "pvc/a": "db-0,web-7f-x",
+      "shop/far": "far",
+    }))
+      assert.equal(await chosen({ targets: target.split(" ") }), expected, target);
+    for (const [selector, expected] of Object.entries({
+      "app==db": "db-0",
+      "app!=db": "web-7f-x",
+      "app in (db, web), !pod-template-hash": "db-0",
+      "pod-template-hash,app notin (db)": "web-7f-x",
+    }))
+      assert.equal(await chosen({ selector }), expected, selector);
+    await assert.rejects(
+      chosen({ targets: ["sts/web"] }),
+      /no pod of the StatefulSet web in the namespace default/,
+    );
+    await assert.rejects(chosen({ targets: ["a/b/c"] }), /cannot read a\/b\/c. Write POD/);
+    await assert.rejects(chosen({ selector: "app in db" }), /cannot read -l/);
+    await assert.rejects(chosen({ selector: "app=bd" }), /no pod matches/);
+    await assert.rejects(chosen({ selector: "app", targets: ["db-0"] }), /not both/);
   });
 
   it("reads every form of a quantity", () => {
@@ -80,6 +122,6 @@ describe("explain -f", () => {
     assert.deepEqual(names, { namespace: "default", name: "db" });
     assert.deepEqual(Object.keys(findings[0]), ["cause", "volumes", "message", "remedy"]);
     assert.deepEqual(JSON.parse(clean.stdout), { pods: [] });
-    assert.match(empty.stderr, /it is empty. Use the output of kubectl get pods,/);
+    assert.match(empty.stderr, /it is empty.*Use the output of kubectl get pods,/);
   });
 });

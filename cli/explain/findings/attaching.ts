@@ -1,52 +1,100 @@
 // Why the pod's own node does not attach a disk.
 import { POOL_LABEL, PREMIUM_LABEL } from "../../../core/labels";
-import { kubectl, type Finding, type Step } from "../finding";
+import { isV2OrUltra } from "../../migrate/disk-traits";
+import { adviceOn, azureErrorIn } from "../azure-error";
+import { describe, kubectl, type Finding, type Step } from "../finding";
 import { mayBeAzureDisk, ruleOf, skuOf, volumeNames, type Mount, type Subject } from "../mounts";
-import type { Attachment } from "../objects";
 import { disksBeyondLimit } from "../places";
-import { KEEP_IT, patchPool, REQUIREMENTS } from "../remedies/capacity";
-import { describePod, scheduleAgain } from "../remedies/workload";
-import { oneOf } from "../rules";
-import { listed, nameOf, quoted } from "../wording";
-import { azureAdvice } from "./claims";
+import { INSTANCE_TYPE, ULTRA_LABEL } from "../pools";
+import { restart } from "../remedies/deletion";
+import { requireCapability } from "../remedies/sizes";
+import { recreateVolume } from "../remedies/volumes";
+import { listed, nameOf, quotedError, withCode } from "../wording";
 
-/** Azure's error follows from the first two causes, so it is given only in their absence. */
-export function attachingFindings(subject: Subject, node: string): Finding[] {
-  const known = premium(subject, node) ?? attachLimit(subject, node);
-  if (known) return [known];
-  return subject.mounts.flatMap((mount) => attachError(subject, mount) ?? []);
+/** What the attacher last said of one disk. */
+interface Failure {
+  mount: Mount;
+  error: string;
+  /** Completes "The driver could not ...". */
+  action: string;
+  /** The command that shows the whole error. */
+  source: Step;
 }
 
-const moveOff = ({ pod }: Subject, node: string): Step[] => [
-  "Keep new pods off the node, and have this one scheduled again:",
-  kubectl("cordon", node),
-  ...scheduleAgain(pod),
+/** Codes with which Azure refuses a request for what it asks, as a size that cannot take the disk. */
+const REFUSALS = ["InvalidParameter", "BadRequest", "OperationNotAllowed"];
+
+const isRefusal = ({ error }: Failure): boolean =>
+  REFUSALS.includes(azureErrorIn(error)?.code ?? "");
+const wording = ({ action, error }: Failure): string =>
+  `The driver could not ${action}: ${quotedError(error)}`;
+
+export function attachingFindings(subject: Subject, node: string): Finding[] {
+  const failures = subject.mounts.flatMap((mount) => failureOf(subject, mount) ?? []);
+  const waiting = subject.mounts.filter(
+    (mount) => mayBeAzureDisk(mount) && !isAttached(subject, mount),
+  );
+  const known = wrongSize(subject, waiting, failures) ?? attachLimit(subject, node);
+  if (!known) return failures.map((failure) => attachError(subject, failure));
+  // Azure's refusal follows from such a cause. An error of another kind is one of its own.
+  const others = failures.filter((failure) => azureErrorIn(failure.error) && !isRefusal(failure));
+  const quotes = failures
+    .filter((failure) => !others.includes(failure))
+    .slice(0, 1)
+    .map(wording);
+  return [
+    ...others.map((failure) => attachError(subject, failure)),
+    { ...known, message: [known.message, ...quotes].join(" ") },
+  ];
+}
+
+const isAttached = ({ cluster, pod }: Subject, { volume }: Mount): boolean =>
+  !!volume &&
+  cluster
+    .attachmentsOf(volume)
+    .some(({ spec, status }) => spec.nodeName === pod.spec.nodeName && status.attached);
+
+const moveOff = (subject: Subject, node: string): Step[] => [
+  "Keep new pods off the node:",
+  kubectl("cordon", [node]),
+  ...restart(subject, "Have the pod scheduled again:"),
+  "Once the pod runs, open the node again, unless Karpenter has replaced it:",
+  kubectl("uncordon", [node]),
 ];
 
-function premium(subject: Subject, node: string): Finding | undefined {
-  const labels = subject.cluster.nodes.get(node)?.metadata.labels ?? {};
-  const disks = subject.mounts.filter(
-    (mount) => mayBeAzureDisk(mount) && /^(Premium|Ultra)/i.test(skuOf(mount) ?? ""),
-  );
-  if (labels[PREMIUM_LABEL] !== "false" || disks.length === 0) return undefined;
-  const pool = labels[POOL_LABEL];
-  const value = oneOf(PREMIUM_LABEL, ["true"]);
-  const size = labels["node.kubernetes.io/instance-type"];
-  return {
-    cause: "premium",
-    volumes: volumeNames(disks),
-    message: `The node ${node}${size ? ` (${size})` : ""} cannot attach Premium disks, such as ${listed(disks.map(nameOf))}.`,
-    remedy: [
-      ...(pool
-        ? [
-            `Let the pool ${pool} use only sizes that can. Karpenter then replaces its other nodes:`,
-            patchPool(pool, [{ op: "add", path: `${REQUIREMENTS}/-`, value }]),
-            KEEP_IT,
-          ]
-        : []),
-      ...moveOff(subject, node),
-    ],
-  };
+const CAPABILITIES = [
+  { kind: "Ultra", skus: /^Ultra/i, label: ULTRA_LABEL },
+  { kind: "Premium", skus: /^(Premium|Ultra)/i, label: PREMIUM_LABEL },
+];
+
+function wrongSize(subject: Subject, waiting: Mount[], failures: Failure[]): Finding | undefined {
+  const { cluster, pod } = subject;
+  const node = cluster.nodeOf(pod);
+  if (!node) return undefined;
+  const { name, labels } = node.metadata;
+  const [pool, size] = [labels[POOL_LABEL], labels[INSTANCE_TYPE]];
+  for (const { kind, skus, label } of CAPABILITIES) {
+    const disks = waiting.filter((mount) => skus.test(skuOf(mount) ?? ""));
+    // NAP turns Ultra disks on only for a pool that asks, and older nodes lack the label.
+    const isRefused = failures.some(
+      (failure) => disks.includes(failure.mount) && isRefusal(failure),
+    );
+    const isUnable = labels[label]
+      ? labels[label] === "false"
+      : kind === "Ultra" && pool && isRefused;
+    if (disks.length === 0 || !isUnable) continue;
+    return {
+      cause: "premium",
+      volumes: volumeNames(disks),
+      message: `The node ${name}${size ? ` (${size})` : ""} cannot attach ${kind} disks, such as ${listed(disks.map(nameOf))}.`,
+      summary: `The pod's node cannot attach ${kind} disks.`,
+      remedy: [
+        ...(pool ? requireCapability(pool, cluster.pools.get(pool), label, node) : []),
+        ...moveOff(subject, name),
+      ],
+    };
+  }
+  return undefined;
 }
 
 function attachLimit(subject: Subject, node: string): Finding | undefined {
@@ -58,41 +106,36 @@ function attachLimit(subject: Subject, node: string): Finding | undefined {
     cause: "attach-limit",
     volumes: volumeNames(waiting),
     message: `The node ${node} takes ${limit} disks, which leaves no room for ${listed(waiting.map(nameOf))}.`,
+    summary: "The pod's node takes no more disks.",
     remedy: [
       ...(isTooSmall
         ? ["The pod has more disks than this size takes, so first have it select a larger one."]
         : []),
       ...moveOff(subject, node),
-      "Once the pod runs, open the node again:",
-      kubectl("uncordon", node),
     ],
   };
 }
 
-function attachError(subject: Subject, mount: Mount): Finding | undefined {
+function failureOf(subject: Subject, mount: Mount): Failure | undefined {
   const { cluster, pod } = subject;
-  if (!mount.volume) return undefined;
+  if (!mount.volume || isAttached(subject, mount)) return undefined;
   const attachments = cluster.attachmentsOf(mount.volume);
-  const own = attachments.find(({ spec }) => spec.nodeName === pod.spec.nodeName);
-  if (own?.status.attached) return undefined;
-  const failed = own?.status.attachError
-    ? own
-    : attachments.find(({ status }) => status.detachError);
-  return failed ? recordedError(failed, mount) : reportedError(subject, mount);
-}
-
-function recordedError({ metadata, spec, status }: Attachment, mount: Mount): Finding {
-  const error = (status.attachError ?? status.detachError)?.message ?? "";
+  const failed =
+    attachments.find(
+      ({ spec, status }) => spec.nodeName === pod.spec.nodeName && status.attachError,
+    ) ?? attachments.find(({ status }) => status.detachError);
+  if (!failed) return reportedFailure(subject, mount);
+  const { metadata, spec, status } = failed;
   const action = status.attachError ? `attach ${nameOf(mount)} to` : `detach ${nameOf(mount)} from`;
   return {
-    cause: "attach-error",
-    volumes: volumeNames([mount]),
-    message: `The driver could not ${action} the node ${spec.nodeName}: ${quoted(error)}`,
-    remedy: [adviceOn(error, mount), kubectl("describe", "volumeattachment", metadata.name)],
+    mount,
+    error: (status.attachError ?? status.detachError)?.message ?? "",
+    action: `${action} the node ${spec.nodeName}`,
+    source: kubectl("describe", "volumeattachment", [metadata.name]),
   };
 }
 
-function reportedError({ cluster, pod }: Subject, mount: Mount): Finding | undefined {
+function reportedFailure({ cluster, pod }: Subject, mount: Mount): Failure | undefined {
   const event = cluster
     .eventsOf("Pod", pod)
     .find(
@@ -102,14 +145,42 @@ function reportedError({ cluster, pod }: Subject, mount: Mount): Finding | undef
   // Kubernetes reports Multi-Attach while the disk leaves another node, and then goes on.
   if (!event || event.message.startsWith("Multi-Attach")) return undefined;
   return {
-    cause: "attach-error",
-    volumes: volumeNames([mount]),
-    message: `The driver could not attach ${nameOf(mount)}: ${quoted(event.message)}`,
-    remedy: [adviceOn(event.message, mount), describePod(pod)],
+    mount,
+    error: event.message,
+    action: `attach ${nameOf(mount)}`,
+    source: describe("pod", pod),
   };
 }
 
-const adviceOn = (error: string, mount: Mount): string =>
-  !ruleOf(mount) && /zone/i.test(error)
-    ? "The volume has no node affinity, so the scheduler does not know the disk's zone. Give the pod a node selector for that zone. The whole error:"
-    : azureAdvice(error);
+function attachError(subject: Subject, failure: Failure): Finding {
+  const { mount, error, source } = failure;
+  return {
+    cause: "attach-error",
+    volumes: volumeNames([mount]),
+    message: wording(failure),
+    summary: `The driver cannot attach or detach a disk${withCode(error)}`,
+    remedy: [
+      adviceOn(error),
+      source,
+      ...(isRefusal(failure) ? faultsOfVolume(subject, mount) : []),
+    ],
+  };
+}
+
+/** What the volume itself has wrong that makes Azure refuse its disk. */
+function faultsOfVolume(subject: Subject, mount: Mount): Step[] {
+  const zone =
+    "The volume has no node affinity, so the scheduler does not know the disk's zone. If Azure objects to the zone, give the pod a node selector for the disk's.";
+  return [...(ruleOf(mount) ? [] : [zone]), ...dropCache(subject, mount)];
+}
+
+function dropCache({ cluster }: Subject, mount: Mount): Step[] {
+  const { volume } = mount;
+  if (!volume || !isV2OrUltra(skuOf(mount))) return [];
+  const key = Object.entries(volume.spec.csi?.volumeAttributes ?? {}).find(
+    ([name, mode]) => /^cachingmode$/i.test(name) && mode !== "None",
+  )?.[0];
+  if (!key || cluster.attachmentsOf(volume).some(({ status }) => status.attached)) return [];
+  const advice = `A ${skuOf(mount)} disk needs ${key} None, also in its class. That part of a volume cannot be edited, so create the volume again.`;
+  return recreateVolume(volume, advice, { csi: { volumeAttributes: { [key]: "None" } } });
+}

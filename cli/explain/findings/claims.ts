@@ -1,13 +1,14 @@
 // Claims for which the scheduler and Karpenter pass a pod over.
-import { kubectl, type Finding, type Step } from "../finding";
+import { adviceOn } from "../azure-error";
+import { isWaiting } from "../cluster";
+import { describe, kubectl, type Finding } from "../finding";
 import type { Mount, Subject } from "../mounts";
-import type { Claim, Volume } from "../objects";
-import { beside } from "../remedies/workload";
-import { retain } from "../remedies/zone-redundancy";
-import { listed, quoted } from "../wording";
+import type { Claim } from "../objects";
+import { indexAmongOwners } from "../owners";
+import { quoted, quotedError, withCode } from "../wording";
+import { endangered, interrupted, lost, passedOver, type Problem } from "./data";
 
-type Problem = Pick<Finding, "message" | "remedy">;
-
+/** For a pod that runs, only what puts its data at risk. */
 export function claimFindings(subject: Subject): Finding[] {
   if (subject.cluster.unseen("persistentvolumeclaims").length > 0) return [];
   return subject.mounts.flatMap((mount) => {
@@ -18,80 +19,71 @@ export function claimFindings(subject: Subject): Finding[] {
 }
 
 function problemOf(subject: Subject, mount: Mount): Problem | undefined {
-  const { claim, volume } = mount;
-  if (!claim) return missing(subject, mount);
-  if (claim.metadata.deletionTimestamp) return beingDeleted(subject, claim, volume);
-  if (claim.spec.volumeName) return volumeProblem(subject, claim, volume);
-  return volume ? undefined : unprovisioned(subject, claim, mount);
+  const waits = isWaiting(subject.pod);
+  if (mount.isEphemeral)
+    return waits ? (notOwn(subject, mount) ?? unbound(subject, mount)) : undefined;
+  const ofData =
+    interrupted(subject, mount) ??
+    endangered(subject, mount) ??
+    lost(subject, mount) ??
+    passedOver(subject, mount);
+  return ofData ?? (waits ? unbound(subject, mount) : undefined);
 }
 
-const describeClaim = ({ pod }: Subject, claim: Claim): Step =>
-  beside(pod, "describe", "pvc", claim.metadata.name);
-
-function missing({ cluster, pod }: Subject, { claimName: name }: Mount): Problem {
-  const { namespace } = pod.metadata;
-  const left = cluster.volumesNaming({ metadata: { namespace, name } });
-  const names = listed(left.map(({ metadata }) => metadata.name));
-  const data = names
-    ? `The volume ${names} names this claim and may hold its data. A Released volume binds no new claim until its claimRef.uid is removed.`
-    : "If it had a disk before, run pv-zone-fix adopt first: a new claim gets an empty disk.";
+/** Kubernetes makes the claim of a generic ephemeral volume, and the pod takes no other. */
+function notOwn({ cluster, pod }: Subject, { claim, claimName }: Mount): Problem | undefined {
+  if (claim && !claim.metadata.deletionTimestamp && indexAmongOwners(pod, claim) >= 0)
+    return undefined;
+  const state = claim ? "belongs to something other than this pod" : "has not been made";
+  const word = cluster.eventsOf("Pod", pod).find(({ reason }) => reason === "FailedBinding");
   return {
-    message: `The claim ${name} does not exist in the namespace ${namespace}.`,
+    message: `The claim ${claimName} of an ephemeral volume ${state}.${word ? ` The controller says: ${quoted(word.message)}` : ""}`,
+    summary: `The claim of an ephemeral volume ${state}.`,
     remedy: [
-      `Create the claim, or correct its name in the pod. ${data} To see the claims:`,
-      kubectl("get", "pvc", "-n", namespace),
+      "Do not create it yourself: the pod takes only a claim that Kubernetes made for it, and Kubernetes keeps trying. Correct what the pod's events name:",
+      describe("pod", pod),
     ],
   };
 }
 
-function beingDeleted(subject: Subject, claim: Claim, volume?: Volume): Problem {
-  const isAtRisk = volume && volume.spec.persistentVolumeReclaimPolicy !== "Retain";
-  return {
-    message: `The claim ${claim.metadata.name} is being deleted, so no new pod may use it.`,
-    remedy: [
-      ...(isAtRisk
-        ? [
-            "The disk and its data are deleted with the claim. To keep them:",
-            retain(volume.metadata.name),
-          ]
-        : []),
-      "The claim goes once no running pod uses it. Then create it again. To see what still uses it:",
-      describeClaim(subject, claim),
-    ],
-  };
-}
-
-function volumeProblem(subject: Subject, claim: Claim, volume?: Volume): Problem | undefined {
-  const { name } = claim.metadata;
-  const { volumeName = "" } = claim.spec;
-  const { phase = "Bound" } = claim.status;
-  const isGone = !volume && subject.cluster.unseen("persistentvolumes").length === 0;
-  const finishRepair = [
-    "Do not delete the claim: that may delete the disk and its data. If a repair was interrupted, finish it:",
-    [["pv-zone-fix", "repair", "--apply", volumeName]],
-  ];
-  if (phase === "Lost" || isGone) {
-    const state = isGone ? "does not exist" : "is not bound to it";
+function unbound(subject: Subject, mount: Mount): Problem | undefined {
+  const { claim, claimName, volume } = mount;
+  const { namespace } = subject.pod.metadata;
+  if (!claim) {
     return {
-      message: `The claim ${name} is ${phase}, and its volume ${volumeName} ${state}.`,
+      message: `The claim ${claimName} does not exist in the namespace ${namespace}.`,
+      summary: "A claim does not exist.",
       remedy: [
-        ...finishRepair,
-        "Otherwise, if Azure still has the disk, pv-zone-fix adopt prints a volume for it.",
+        "If it had a disk before, a new claim would get an empty one: pv-zone-fix adopt --claims prints a claim for the old disk. Otherwise create the claim, or correct its name in the pod. To see the claims:",
+        kubectl("get", "pvc", "-n", namespace),
       ],
     };
   }
-  if (volume?.metadata.deletionTimestamp) {
-    return {
-      message: `The volume ${volumeName} of the claim ${name} is being deleted.`,
-      remedy: finishRepair,
-    };
-  }
-  if (phase === "Bound") return undefined;
+  const { volumeName } = claim.spec;
+  if (!volumeName) return volume ? undefined : unprovisioned(subject, claim, mount);
+  if ((claim.status.phase ?? "Bound") === "Bound") return undefined;
   return {
-    message: `The claim ${name} asks for the volume ${volumeName}, and is not bound to it.`,
+    message: `The claim ${claimName} asks for the volume ${volumeName}, and is not bound to it.`,
+    summary: "A claim is not bound to the volume that it asks for.",
     remedy: [
-      "Their class, size, access modes and volume mode must agree, and the volume must be free. To see which does not:",
-      describeClaim(subject, claim),
+      "The volume must exist and be free, and their class, size, access modes and volume mode must agree. To see what is wrong:",
+      describe("pvc", claim),
+    ],
+  };
+}
+
+function withoutClass({ cluster }: Subject, { metadata, spec }: Claim): Problem | undefined {
+  const className = spec.storageClassName;
+  if (className && cluster.unseen("storageclasses").length > 0) return undefined;
+  const what = className
+    ? `the storage class ${className}, which does not exist`
+    : "no storage class";
+  return {
+    message: `The claim ${metadata.name} has no volume, and names ${what}.`,
+    summary: `A claim has no volume, and names ${what}.`,
+    remedy: [
+      "If it had a disk before, pv-zone-fix adopt prints a volume for it. For an empty disk, give it one of these classes, or create the one that it names:",
+      kubectl("get", "storageclasses"),
     ],
   };
 }
@@ -101,42 +93,23 @@ function unprovisioned(
   claim: Claim,
   { storageClass }: Mount,
 ): Problem | undefined {
-  const { cluster } = subject;
+  if (!storageClass) return withoutClass(subject, claim);
   const { name } = claim.metadata;
-  const className = claim.spec.storageClassName;
-  if (!storageClass) {
-    if (className && cluster.unseen("storageclasses").length > 0) return undefined;
-    const what = className
-      ? `the storage class ${className}, which does not exist`
-      : "no storage class";
-    return {
-      message: `The claim ${name} has no volume, and names ${what}.`,
-      remedy: [
-        "It has no disk yet. Create it again with one of these classes:",
-        kubectl("get", "storageclasses"),
-      ],
-    };
-  }
-  const failure = cluster
+  const failure = subject.cluster
     .eventsOf("PersistentVolumeClaim", claim)
     .find(({ reason }) => reason === "ProvisioningFailed");
   if (failure) {
     return {
-      message: `No disk could be made for the claim ${name}: ${quoted(failure.message)}`,
-      remedy: [azureAdvice(failure.message), describeClaim(subject, claim)],
+      message: `No disk could be made for the claim ${name}: ${quotedError(failure.message)}`,
+      summary: `No disk could be made for a claim${withCode(failure.message)}`,
+      remedy: [adviceOn(failure.message), describe("pvc", claim)],
     };
   }
   if (storageClass.volumeBindingMode === "WaitForFirstConsumer") return undefined;
+  const why = `has no volume yet, and its class ${storageClass.metadata.name} makes one before the pod may get a node.`;
   return {
-    message: `The claim ${name} has no volume yet, and its class ${className} makes one before the pod may get a node.`,
-    remedy: [
-      "If that takes more than a minute, read the claim's events:",
-      describeClaim(subject, claim),
-    ],
+    message: `The claim ${name} ${why}`,
+    summary: `A claim ${why}`,
+    remedy: ["If that takes more than a minute, read the claim's events:", describe("pvc", claim)],
   };
 }
-
-export const azureAdvice = (error: string): string =>
-  error.includes("AuthorizationFailed")
-    ? "Give the cluster's control-plane identity the role Contributor on the disk's resource group. The driver tries again by itself. The whole error:"
-    : "Correct what the error names. The driver tries again by itself. The whole error:";

@@ -1,53 +1,12 @@
-// Disks that another node or pod holds.
-import { kubectl, type Finding, type Step } from "../finding";
-import { volumeNames, type Mount, type Subject } from "../mounts";
-import type { Attachment, Pod } from "../objects";
-import { isReady } from "../places";
-import { beside, mergePatch, ownerOf } from "../remedies/workload";
-import { nameOf, sentence } from "../wording";
+// Disks that another pod holds.
+import { describe, kubectl, mergePatch, type Finding, type Step } from "../finding";
+import { isShared, volumeNames, type Mount, type Subject } from "../mounts";
+import type { Pod } from "../objects";
+import { ownerOf } from "../owners";
+import { patchWorkload } from "../remedies/deletion";
+import { nameOf } from "../wording";
 
-const OUT_OF_SERVICE = "node.kubernetes.io/out-of-service";
-
-const isShared = ({ volume }: Mount): boolean =>
-  volume?.spec.accessModes.some((mode) => mode.endsWith("Many")) ?? false;
-
-export function holderFindings(subject: Subject): Finding[] {
-  return subject.mounts.flatMap(
-    (mount) => lostNode(subject, mount) ?? multiAttach(subject, mount) ?? [],
-  );
-}
-
-export function lostNode({ cluster, pod }: Subject, mount: Mount): Finding | undefined {
-  if (!mount.volume || cluster.unseen("nodes").length > 0) return undefined;
-  const attachment = cluster.attachmentsOf(mount.volume).find(({ spec: { nodeName } }) => {
-    if (isShared(mount) && nodeName !== pod.spec.nodeName) return false;
-    const node = cluster.nodes.get(nodeName);
-    return !node || (!isReady(node) && !node.spec.taints.some(({ key }) => key === OUT_OF_SERVICE));
-  });
-  if (!attachment) return undefined;
-  const { nodeName } = attachment.spec;
-  const exists = cluster.nodes.has(nodeName);
-  return {
-    cause: "lost-node",
-    volumes: volumeNames([mount]),
-    message: sentence(
-      `${nameOf(mount)} is still attached to the node ${nodeName}, which is ${exists ? "not Ready" : "gone"}`,
-    ),
-    remedy: exists ? markOutOfService(nodeName) : awaitDetach(attachment),
-  };
-}
-
-const markOutOfService = (node: string): Step[] => [
-  "First make sure in Azure that the node's VM is off: taking a disk from a VM that still writes can lose or corrupt data. Then release the node's pods and disks:",
-  kubectl("taint", "node", node, `${OUT_OF_SERVICE}=nodeshutdown:NoExecute`),
-];
-
-const awaitDetach = ({ metadata }: Attachment): Step[] => [
-  "Kubernetes detaches it by itself about six minutes after the node's pods are gone. If it does not, read why:",
-  kubectl("describe", "volumeattachment", metadata.name),
-];
-
-function multiAttach(subject: Subject, mount: Mount): Finding | undefined {
+export function multiAttach(subject: Subject, mount: Mount): Finding | undefined {
   const holder = holderOf(subject, mount);
   if (!holder) return undefined;
   const limit = isForOnePod(mount) ? "one pod" : "one node";
@@ -55,7 +14,8 @@ function multiAttach(subject: Subject, mount: Mount): Finding | undefined {
     cause: "multi-attach",
     volumes: volumeNames([mount]),
     message: `The pod ${holder.metadata.name} holds ${nameOf(mount)} on the node ${holder.spec.nodeName}, and only ${limit} can have it at a time.`,
-    remedy: release(subject.pod, holder),
+    summary: `Another pod holds a disk, and only ${limit} can have it at a time.`,
+    remedy: release(subject, holder),
   };
 }
 
@@ -80,12 +40,13 @@ function holderOf({ cluster, pod }: Subject, mount: Mount): Pod | undefined {
   );
 }
 
-function release(pod: Pod, holder: Pod): Step[] {
-  const { name, deletionTimestamp, ownerReferences } = holder.metadata;
+function release(subject: Subject, holder: Pod): Step[] {
+  const { pod } = subject;
+  const { name, namespace, deletionTimestamp, ownerReferences } = holder.metadata;
   if (deletionTimestamp) {
     return [
       "That pod is shutting down, and the disk follows. Do not force it: a pod that still writes can corrupt data.",
-      beside(pod, "wait", "pod", name, "--for=delete"),
+      kubectl("wait", "pod", [name], "-n", namespace, "--for=delete"),
     ];
   }
   const owner = ownerOf(pod);
@@ -96,12 +57,11 @@ function release(pod: Pod, holder: Pod): Step[] {
   if (!isRollout) {
     return [
       "Stop one of the two pods, or give each a claim of its own, as a StatefulSet does. To see the other pod:",
-      beside(pod, "describe", "pod", name),
+      describe("pod", holder),
     ];
   }
   const strategy = { type: "Recreate", rollingUpdate: null };
-  return [
-    "A rolling update keeps the old pod until the new one runs. Have the Deployment stop the old pod first, which interrupts its service:",
-    beside(pod, "patch", "deployment", owner.name, ...mergePatch({ spec: { strategy } })),
-  ];
+  const advice =
+    "A rolling update keeps the old pod until the new one runs. Have the Deployment stop the old pod first, which interrupts its service:";
+  return patchWorkload(subject, owner, advice, mergePatch({ spec: { strategy } }));
 }

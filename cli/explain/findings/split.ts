@@ -1,11 +1,13 @@
 import { decideMerge, SKIP_ANNOTATION } from "../../../core";
 import { kubectl, type Finding, type Step } from "../finding";
-import { karpentersWord } from "../last-words";
+import { karpentersRefusal } from "../last-words";
 import { ruleOf, volumeNames, type Mount, type Subject } from "../mounts";
 import type { Pool } from "../objects";
+import { censusOf } from "../peers/census";
 import { placesFor, type Places } from "../places";
-import { ownRulesOf, type Rule } from "../rules";
-import { listed, nameOf, sentence, unweighedCaveat, zoneList } from "../wording";
+import { ownRulesOf, requiredAffinityOf, type Rule } from "../rules";
+import { unweighedCaveat } from "../unweighed";
+import { nameOf, sentence, zoneList } from "../wording";
 import { REGIONAL, zonesNamedBy } from "../zones";
 
 export const hasSeveralTerms = (mount: Mount): boolean => (ruleOf(mount)?.length ?? 0) > 1;
@@ -46,14 +48,24 @@ export function splitFinding(
   return {
     cause: "split",
     volumes: volumeNames(atFault),
-    message: [...facts, outcome, ...unweighedCaveat(subject)].join(" "),
+    message: [...facts, outcome, ...unweighedCaveat(subject, censusOf(subject.cluster))].join(" "),
+    summary: "A volume is split, and Karpenter before 1.12.1 reads only its first term.",
     remedy: remedyFor(atFault),
   };
 }
 
-/** One that has the fix names the last term's zone in its refusal, and not the first's. */
+/**
+ * A refusal that comes of a split volume is about a volume or its zone. One from a Karpenter that
+ * has the fix names the last term's zone, and not the first's.
+ */
 function karpenterDisagrees(subject: Subject): boolean {
-  const message = karpentersWord(subject)?.message ?? "";
+  const message = karpentersRefusal(subject);
+  // The pool is known to be open, so its limits have been raised since.
+  if (!message || message.includes("limits")) return false;
+  // Of several terms in the pod's affinity, it reports only on the last.
+  const isWhole =
+    (requiredAffinityOf(subject.pod)?.length ?? 0) < 2 || message.includes("filtered out all");
+  if (isWhole && !/volume requirements|\/zone/.test(message)) return true;
   if (message.includes("no instance type has enough resources")) return true;
   const firstZones = subject.mounts.flatMap(firstZonesOf);
   return (
@@ -70,14 +82,14 @@ function remedyFor(mounts: Mount[]): Step[] {
   const steps: Step[] = [];
   if (skipped.length > 0) {
     steps.push(
-      `Somebody excluded ${listed(volumeNames(skipped))} from merging. If that no longer holds:`,
-      kubectl("annotate", "pv", ...volumeNames(skipped), `${SKIP_ANNOTATION}-`),
+      "Somebody excluded a volume from merging. If that no longer holds:",
+      kubectl("annotate", "pv", volumeNames(skipped), `${SKIP_ANNOTATION}-`),
     );
   }
   if (mergeable.length > 0) {
     steps.push(
       "Merge the terms. This creates the volume object again, and keeps the disk and the claim:",
-      [["pv-zone-fix", "repair", "--apply", ...volumeNames(mergeable)]],
+      [["pv-zone-fix", "repair", "--apply", volumeNames(mergeable)]],
     );
   }
   return [...steps, ...mounts.filter((mount) => !mergeable.includes(mount)).map(withoutRepair)];

@@ -1,124 +1,143 @@
 // Whether a pod would get a node again after the loss of a zone.
-import type { Finding, Step } from "../finding";
-import { isLocallyRedundant, ruleOf, rulesOf, volumeNames, type Subject } from "../mounts";
-import { hasRoom, placesFor, zonesAllowedBy } from "../places";
-import { isFull } from "../limits";
-import { addZone, raiseLimits } from "../remedies/capacity";
-import { dropZoneRules } from "../remedies/workload";
-import { moveToZoneRedundant } from "../remedies/zone-redundancy";
-import { requestsOf } from "../resources";
-import { unweighedRulesOf } from "../rules";
-import { sentence, whereIs, zoneList } from "../wording";
-import { allowsZone, REGIONAL, zoneOfNode, zonesNamedBy } from "../zones";
-import { hasSeveralTerms } from "./split";
-import { allRulesOf, ownZones } from "./zone";
+import { ZONE_LABEL } from "../../../core/labels";
+import type { Finding } from "../finding";
+import {
+  allRulesOf,
+  isLocallyRedundant,
+  mayBeAzureDisk,
+  ruleOf,
+  skuOf,
+  volumeNames,
+  type Mount,
+  type Subject,
+} from "../mounts";
+import type { Pool } from "../objects";
+import { isNew } from "../peers/hosts";
+import { zonesAllowedBy } from "../places";
+import { diskOf } from "../remedies/volumes";
+import { afterLossOf, successorOf, type Rescheduling } from "../rescheduling";
+import { combine, type Amounts } from "../resources";
+import { gainSight, unseenFor, unweighedCaveat, withoutSight } from "../unweighed";
+import { nameOf, quoted, sentence, zoneList } from "../wording";
+import { REGIONAL, zoneOfNode, zonesNamedBy } from "../zones";
+import { obstacleOf } from "./stranded";
 
-/** The pod that replaces this one gets new ephemeral volumes. */
-const successorOf = (subject: Subject): Subject => ({
-  ...subject,
-  mounts: subject.mounts.map((mount) =>
-    mount.isEphemeral ? { ...mount, volume: undefined } : mount,
-  ),
-});
+const CANNOT_TELL =
+  "explain cannot tell whether the pod would get a node after the loss of a zone.";
 
 export function zoneLossFinding(current: Subject): Finding | undefined {
   const subject = successorOf(current);
-  const zones = zonesAtRisk(subject).filter(
-    (zone) => zone !== REGIONAL && !survives(subject, zone),
-  );
+  const { cluster, pod } = subject;
+  const unseen = unseenFor(current);
+  if (unseen.length > 0) {
+    const message = `${withoutSight(cluster, unseen)} ${CANNOT_TELL}`;
+    return { cause: "unknown", volumes: [], message, summary: message, remedy: gainSight(cluster) };
+  }
+  const atRisk = zonesAtRisk(subject);
+  const zones = atRisk.filter((zone) => !afterLossOf(cluster, zone).outcomeOf(pod).host);
   const [lost] = zones;
-  if (!lost) return undefined;
+  if (!lost) return unknownFinding(subject, atRisk);
 
-  const atFault = subject.mounts.filter((mount) => {
-    const rule = ruleOf(mount);
-    return rule && !subject.cluster.zones.some((zone) => zone !== lost && allowsZone(rule, zone));
-  });
-  const { reason, remedy } =
-    atFault.length > 0
-      ? {
-          reason: atFault.map((mount) => whereIs(subject, mount)),
-          remedy: freeDisks(subject, atFault),
-        }
-      : lackOfPlaces(subject, lost);
+  // One raise of a pool's limits should do for any zone.
+  const growthOf = (pool: Pool): Amounts =>
+    cluster.zones
+      .map((zone) => afterLossOf(cluster, zone).growthOf(pool))
+      .reduce((one, other) => combine(one, other, Math.max), new Map());
+  const after = afterLossOf(cluster, lost);
+  const loss = { zones: after.zones, isNow: false, growthOf };
+  const {
+    reason,
+    details = [reason],
+    volumes = [],
+    remedy,
+  } = obstacleOf(subject, loss, after.outcomeOf(pod));
   return {
     cause: "zone-loss",
-    volumes: volumeNames(atFault),
+    volumes,
     message: [
       `The pod would get no node if ${zoneList(zones, "or")} were lost.`,
-      ...reason.map(sentence),
+      ...details.map(sentence),
     ].join(" "),
+    summary: `The pod would get no node if its zone were lost: ${reason}.`,
     remedy,
     zones,
   };
 }
 
-function freeDisks(subject: Subject, mounts: Subject["mounts"]): Step[] {
-  const steps = moveToZoneRedundant(subject, mounts);
-  return steps.length > 0 ? steps : ["Give the pod storage that more than one zone can use."];
-}
-
 /** A pod that has a node keeps it through the loss of any other zone. */
 function zonesAtRisk(subject: Subject): string[] {
-  const node = subject.cluster.nodes.get(subject.pod.spec.nodeName ?? "");
-  return node ? [zoneOfNode(node)] : zonesAllowedBy(subject.cluster, allRulesOf(subject));
+  const node = subject.cluster.nodeOf(subject.pod);
+  const zones = node ? [zoneOfNode(node)] : zonesAllowedBy(subject.cluster, allRulesOf(subject));
+  return zones.filter((zone) => zone !== REGIONAL);
 }
 
-/** The lost nodes go on counting toward their pool's limits. */
-function survives(subject: Subject, lost: string): boolean {
-  const requests = requestsOf(subject.pod);
-  const { nodes, pools } = placesFor(subject, allRulesOf(subject));
-  return (
-    pools.some(
-      ({ pool, zones }) => zones.some((zone) => zone !== lost) && !isFull(pool, requests),
-    ) || nodes.some((node) => zoneOfNode(node) !== lost && hasRoom(subject, node, requests))
-  );
-}
-
-function lackOfPlaces(subject: Subject, lost: string): { reason: string[]; remedy: Step[] } {
-  const { cluster, pod, mounts } = subject;
-  const rules = allRulesOf(subject);
-  const isOther = (zone: string): boolean => zone !== lost;
-  const others = zonesAllowedBy(cluster, rules).filter(isOther);
-  if (others.length === 0) {
-    return zonesAllowedBy(cluster, rulesOf(mounts)).some(isOther)
-      ? { reason: ownZones(subject), remedy: dropZoneRules(pod) }
-      : {
-          reason: ["its volumes have no other zone in common"],
-          remedy: freeDisks(subject, mounts),
-        };
-  }
-  const full = placesFor(subject, rules).pools.find(({ zones }) => zones.some(isOther))?.pool;
-  if (full) {
-    return {
-      reason: [
-        `the pool ${full.metadata.name} is at its limits, toward which lost nodes still count, and no node elsewhere has room`,
-      ],
-      remedy: raiseLimits(full, requestsOf(pod)),
-    };
-  }
+function unknownFinding(subject: Subject, atRisk: string[]): Finding | undefined {
+  const doubts = atRisk.flatMap((zone) => doubtsAbout(subject, afterLossOf(subject.cluster, zone)));
+  const reasons =
+    atRisk.length > 0
+      ? [...new Set(doubts)]
+      : [
+          "The pod is outside the availability zones, so Azure may have put its VM and disks in any of them.",
+        ];
+  if (reasons.length === 0) return undefined;
+  const unclear = subject.mounts.filter(doubtAboutDisk);
+  const which = unclear.map((mount) => `That is ${nameOf(mount)}.`);
+  const disks = unclear.flatMap(({ volume }) => (volume ? diskOf(volume) : []));
   return {
-    reason: [`in ${zoneList(others)}, no pool suits the pod and no node that does has room`],
-    remedy: addZone(subject, rules, others),
+    cause: "unknown",
+    volumes: volumeNames(unclear),
+    message: [CANNOT_TELL, ...reasons, ...which].join(" "),
+    summary: [CANNOT_TELL, ...reasons].join(" "),
+    remedy:
+      disks.length > 0
+        ? [
+            "Only a disk whose SKU ends in _ZRS works in another zone. Ask Azure:",
+            [["az", "disk", "show", "--ids", disks, "--output", "table"]],
+          ]
+        : ["Check that yourself."],
   };
 }
 
-/** Why a pod without a finding may be stranded all the same. Each completes "These pods ...". */
-export function zoneLossDoubts(current: Subject): string[] {
-  const { pod, mounts } = successorOf(current);
-  const hasUnknownZone = mounts.some((mount) => {
-    const rule = ruleOf(mount);
-    if (!rule) return isLocallyRedundant(mount);
-    return zonesNamedBy(rule).join() === REGIONAL;
-  });
+function doubtAboutDisk(mount: Mount): string | undefined {
+  if (mount.isEphemeral || !mayBeAzureDisk(mount) || /_ZRS$/i.test(skuOf(mount) ?? ""))
+    return undefined;
+  if (!mount.volume)
+    return "A claim has no disk yet, and its class does not make zone-redundant ones.";
+  const rule = ruleOf(mount) ?? [];
+  if (isLocallyRedundant(mount))
+    return "A disk is locally redundant, and its volume does not show its zone.";
+  // Only a zone-redundant disk gets a volume that names several zones.
+  return zonesNamedBy(rule).length > 1
+    ? undefined
+    : "A volume shows neither its disk's SKU nor its zones.";
+}
+
+/** Why a pod for which a place was found may be stranded all the same, as sentences. */
+export function doubtsAbout(subject: Subject, after: Rescheduling): string[] {
+  const { cluster, pod, mounts } = subject;
+  const { host } = after.outcomeOf(pod);
   return [
-    ...unweighedRulesOf(pod).map((kind) => `have ${kind}, which explain does not weigh`),
-    ...(hasUnknownZone
-      ? ["have a locally redundant disk whose zone the volume does not show"]
+    ...mounts.flatMap((mount) => doubtAboutDisk(mount) ?? []),
+    ...unweighedCaveat(subject, after.census),
+    ...(host && isNew(host) ? doubtsAboutPool(subject, host.pool) : []),
+    ...(cluster.onlyNamespace
+      ? ["Other namespaces compete for the room, and you may not list their pods or claims."]
       : []),
-    ...(mounts.some(hasSeveralTerms) && current.cluster.pools.size > 0
-      ? [
-          "have a split volume, for which Karpenter before 1.12.1 uses only the first zone (see pv-zone-fix probe)",
-        ]
+  ];
+}
+
+function doubtsAboutPool({ cluster }: Subject, pool: Pool): string[] {
+  const { name } = pool.metadata;
+  const needsZones = pool.spec.template.spec.requirements.some(
+    ({ key, minValues = 1 }) => key === ZONE_LABEL && minValues > 1,
+  );
+  const refusal = cluster
+    .eventsOf("NodePool", pool)
+    .find(({ reason }) => reason === "NoCompatibleInstanceTypes");
+  return [
+    ...(needsZones
+      ? [`The pool ${name} has minValues for its zones, which explain does not weigh.`]
       : []),
+    ...(refusal ? [`Of the pool ${name}, Karpenter says: ${quoted(refusal.message)}`] : []),
   ];
 }

@@ -1,21 +1,23 @@
 // A pod that no node and no pool suits.
-import { kubectl, type Finding, type Step } from "../finding";
+import { DRIVER_ZONE_LABEL } from "../../../core/labels";
+import { describe, kubectl, type Finding, type Step } from "../finding";
 import { lastWords } from "../last-words";
-import { ruleOf, rulesOf, volumeNames, type Mount, type Subject } from "../mounts";
+import { allRulesOf, ruleOf, rulesOf, volumeNames, type Mount, type Subject } from "../mounts";
 import { hasRoom, placesFor, whyNotInPool, whyNotOnNode, zonesAllowedBy } from "../places";
 import { zonesOfPool } from "../pools";
 import { addZone } from "../remedies/capacity";
-import { describePod, dropZoneRules } from "../remedies/workload";
-import { moveToZoneRedundant } from "../remedies/zone-redundancy";
-import { requestsOf } from "../resources";
-import { ownRulesOf, type Rule } from "../rules";
-import { listed, sentence, whereIs, zoneList } from "../wording";
-import { allowsZone, isAboutZones, REGIONAL, withoutZones, zoneOfNode } from "../zones";
-
-export const allRulesOf = ({ pod, mounts }: Subject): Rule[] => [
-  ...ownRulesOf(pod),
-  ...rulesOf(mounts),
-];
+import { moveToZoneRedundant } from "../remedies/migration";
+import { dropZoneRules } from "../remedies/workload";
+import { ownRulesOf } from "../rules";
+import { listed, nameOf, sentence, whereIs, zoneList } from "../wording";
+import {
+  allowsZone,
+  isAboutZones,
+  REGIONAL,
+  regionsNamedIn,
+  withoutZones,
+  zoneOfNode,
+} from "../zones";
 
 /** What the pod's own selector and affinity say of zones, if anything. */
 export function ownZones({ cluster, pod }: Subject): string[] {
@@ -25,7 +27,7 @@ export function ownZones({ cluster, pod }: Subject): string[] {
 }
 
 /** The volumes that rule out one of these zones. */
-export const mountsExcluding = ({ mounts }: Subject, zones: string[]): Mount[] =>
+const mountsExcluding = ({ mounts }: Subject, zones: string[]): Mount[] =>
   mounts.filter((mount) => {
     const rule = ruleOf(mount);
     return rule && zones.some((zone) => !allowsZone(rule, zone));
@@ -60,10 +62,39 @@ function refusalsIn(subject: Subject, zones: string[]): string[] {
   return [...pools, ...nodes.values()];
 }
 
+/** As after a restore of another cluster's volumes without their disks. */
+export function otherRegionFinding({ cluster: { region }, mounts }: Subject): Finding | undefined {
+  const regionsOf = (mount: Mount): string[] => [
+    ...new Set(ruleOf(mount)?.flatMap((term) => regionsNamedIn(term.matchExpressions))),
+  ];
+  const foreign = mounts.filter((mount) => {
+    const regions = regionsOf(mount);
+    return region && mount.volume && regions.length > 0 && !regions.includes(region);
+  });
+  if (foreign.length === 0) return undefined;
+  const facts = foreign.map(
+    (mount) => `${nameOf(mount)} is in another region, ${listed(regionsOf(mount))}`,
+  );
+  const summary = `A node in ${region} cannot attach a disk in another region.`;
+  return {
+    cause: "zone",
+    volumes: volumeNames(foreign),
+    message: [...facts.map(sentence), summary].join(" "),
+    summary,
+    remedy: [
+      `Do not delete the claim: that may delete the disk, which another cluster may still use. Copy a snapshot of the disk to ${region}, and give the pod a claim on a disk that is made from the copy.`,
+    ],
+  };
+}
+
 /** If the pod and its disks have no zone in common, which takes no node or pool to see. */
 export function conflictFinding(subject: Subject): Finding | undefined {
   if (zonesAllowedBy(subject.cluster, allRulesOf(subject)).length > 0) return undefined;
-  return zoneFinding(subject, ["No zone suits them all."], resolveConflict(subject));
+  return zoneFinding(
+    subject,
+    ["No zone suits the pod and all its disks."],
+    resolveConflict(subject),
+  );
 }
 
 function resolveConflict(subject: Subject): Step[] {
@@ -74,9 +105,9 @@ function resolveConflict(subject: Subject): Step[] {
   const { nodes, pools } = placesFor(subject, rules);
   const isServed =
     pools.length > 0 ||
-    nodes.some((node) => hasRoom(subject, node, requestsOf(pod))) ||
+    nodes.some((node) => hasRoom(subject, node)) ||
     cluster.unseen("nodes", "nodepools").length > 0;
-  return [...(isServed ? [] : addZone(subject, rules, zones)), ...dropZoneRules(pod)];
+  return [...(isServed ? [] : addZone(subject, rules, zones)), ...dropZoneRules(subject)];
 }
 
 function zoneFinding(subject: Subject, outcome: string[], remedy: Step[]): Finding {
@@ -86,13 +117,47 @@ function zoneFinding(subject: Subject, outcome: string[], remedy: Step[]): Findi
     cause: "zone",
     volumes: volumeNames(atFault),
     message: [...facts.map(sentence), ...outcome].join(" "),
+    summary: outcome.join(" "),
     remedy: [...remedy, ...moveToZoneRedundant(subject, atFault)],
+  };
+}
+
+/** The nodes that suit the pod itself are all without the driver, as a virtual node is. */
+function driverlessNodes(subject: Subject): string[] {
+  const { nodes, pools } = placesFor(subject, ownRulesOf(subject.pod));
+  const needsLabel = rulesOf(subject.mounts).some((rule) =>
+    rule.every((term) => term.matchExpressions.some(({ key }) => key === DRIVER_ZONE_LABEL)),
+  );
+  const hasLabel = nodes.some(({ metadata }) => DRIVER_ZONE_LABEL in metadata.labels);
+  return needsLabel && !hasLabel && pools.length === 0
+    ? nodes.map(({ metadata }) => metadata.name)
+    : [];
+}
+
+function notOfZones(subject: Subject, summary: string): Finding {
+  return {
+    cause: "other",
+    volumes: [],
+    message: [summary, ...lastWords(subject)].join(" "),
+    summary,
+    remedy: [
+      "Compare the pod's node selector, affinity and tolerations with the nodes and pools:",
+      describe("pod", subject.pod),
+      kubectl("get", "nodes", "--show-labels"),
+    ],
   };
 }
 
 /** `zone`, unless the pod would have no place in any other zone either. */
 export function nowhereFinding(subject: Subject): Finding {
-  const { cluster, pod } = subject;
+  const driverless = driverlessNodes(subject);
+  if (driverless.length > 0) {
+    return notOfZones(
+      subject,
+      `Only ${listed(driverless)} would suit the pod, but its disks need the label ${DRIVER_ZONE_LABEL}, which a node has only if the Azure Disk driver runs there.`,
+    );
+  }
+  const { cluster } = subject;
   const rules = allRulesOf(subject);
   const zones = zonesAllowedBy(cluster, rules);
   const refusals = refusalsIn(subject, [
@@ -110,17 +175,5 @@ export function nowhereFinding(subject: Subject): Finding {
     ];
     return zoneFinding(subject, outcome, addZone(subject, rules, zones));
   }
-  return {
-    cause: "other",
-    volumes: [],
-    message: [
-      `No node or pool in any zone can take the pod${because}.`,
-      ...lastWords(subject),
-    ].join(" "),
-    remedy: [
-      "Compare the pod's node selector, affinity and tolerations with the nodes and pools:",
-      describePod(pod),
-      kubectl("get", "nodes", "--show-labels"),
-    ],
-  };
+  return notOfZones(subject, `No node or pool in any zone can take the pod${because}.`);
 }

@@ -1,5 +1,5 @@
 // Changes that give a pod somewhere to run.
-import { kubectl, type Command, type Step } from "../finding";
+import { jsonPatch, kubectl, mergePatch, patchPool, type Step } from "../finding";
 import type { Subject } from "../mounts";
 import type { Pool } from "../objects";
 import { placesFor, rulesIn } from "../places";
@@ -9,14 +9,10 @@ import { GIB, requestsOf, type Amounts } from "../resources";
 import { oneOf, type Rule } from "../rules";
 import { zoneList } from "../wording";
 import { acceptZone, REGIONAL, withoutZones, zoneLabel } from "../zones";
-import { mergePatch } from "./workload";
 
 export const REQUIREMENTS = "/spec/template/spec/requirements";
 export const KEEP_IT =
   "If Pulumi or git manages the pool, make the same change there, or it will be undone.";
-
-export const patchPool = (name: string, operations: object[]): Command[] =>
-  kubectl("patch", "nodepool", name, "--type", "json", "-p", JSON.stringify(operations));
 
 /** A way to get a node that matches the rules in one of the zones. */
 export function addZone(subject: Subject, rules: Rule[], zones: string[]): Step[] {
@@ -34,8 +30,8 @@ export function addZone(subject: Subject, rules: Rule[], zones: string[]): Step[
   const { pool, zone, operations } = choice;
   return [
     `Let the pool ${pool.metadata.name} start nodes in ${zoneList([zone])}:`,
-    patchPool(pool.metadata.name, operations),
-    ...(isFull(pool, requests) ? raiseLimits(pool, requests) : [KEEP_IT]),
+    patchPool(pool.metadata.name, jsonPatch(operations)),
+    ...(isFull(pool, requests) ? raiseLimits(pool, likelyNode(pool, requests)) : [KEEP_IT]),
     ...(zone === REGIONAL ? ["NAP starts such a node for a disk from its version 1.14."] : []),
   ];
 }
@@ -75,25 +71,19 @@ function addNodes({ cluster }: Subject, zones: string[]): Step[] {
     ? ["--name", `zone${number}`, "--zones", number]
     : ["--name", "regional"];
   return [
-    `Add a node that suits the pod in ${where}. With your cluster's GROUP and CLUSTER:`,
+    `Add a node that suits the pod in ${where}, unless the cluster autoscaler has a pool there. With your cluster's GROUP and CLUSTER:`,
     [[...add.split(" "), ...placement]],
   ];
 }
 
-export function raiseLimits(pool: Pool, requests: Amounts): Step[] {
-  const node = likelyNode(pool, requests);
-  const limits = limitsReached(pool, node).map((name) => {
-    const amount = usedBy(pool, name) + (node.get(name) ?? 0);
+export function raiseLimits(pool: Pool, growth: Amounts): Step[] {
+  const limits = limitsReached(pool, growth).map((name) => {
+    const amount = usedBy(pool, name) + (growth.get(name) ?? 0);
     return [name, name === "memory" ? `${Math.ceil(amount / GIB)}Gi` : String(Math.ceil(amount))];
   });
   return [
-    `Raise the limits of the pool ${pool.metadata.name}, so that it can start another VM:`,
-    kubectl(
-      "patch",
-      "nodepool",
-      pool.metadata.name,
-      ...mergePatch({ spec: { limits: Object.fromEntries(limits) } }),
-    ),
+    `Raise the limits of the pool ${pool.metadata.name}, so that it can start more VMs:`,
+    patchPool(pool.metadata.name, mergePatch({ spec: { limits: Object.fromEntries(limits) } })),
     KEEP_IT,
   ];
 }

@@ -1,80 +1,28 @@
-// Changes to a pod, made where they last: in the workload that owns it.
+// Changes to the rules by which a pod gets its node.
 import { ZONE_KEYS } from "../../../core";
-import { kubectl, type Command, type Step } from "../finding";
+import { jsonPatch, mergePatch, type Step } from "../finding";
+import { isReady } from "../health";
+import type { Subject } from "../mounts";
 import type { Pod } from "../objects";
+import type { Objection } from "../peers/census";
+import type { PeerRule } from "../peers/rules";
 import { requiredAffinityOf } from "../rules";
 import { isAboutZones, withoutZones } from "../zones";
+import { changeSpec, type SpecChange } from "./deletion";
 
-export function ownerOf({ metadata }: Pod): { kind: string; name: string } | undefined {
-  const [owner] = metadata.ownerReferences;
-  const suffix = `-${metadata.labels?.["pod-template-hash"]}`;
-  return owner?.kind === "ReplicaSet" && owner.name.endsWith(suffix)
-    ? { kind: "Deployment", name: owner.name.slice(0, -suffix.length) }
-    : owner;
+export const merging =
+  (spec: object): SpecChange =>
+  (path) =>
+    mergePatch(path.reduceRight((inner, key) => ({ [key]: inner }), spec));
+
+function isStuck({ cluster, pod }: Subject): boolean {
+  const node = cluster.nodeOf(pod);
+  return !node || !isReady(node);
 }
 
-/** `kubectl VERB KIND NAME` in the pod's namespace. */
-export const beside = (pod: Pod, ...words: string[]): Command[] =>
-  kubectl(...words.slice(0, 3), "-n", pod.metadata.namespace, ...words.slice(3));
-
-export const describePod = (pod: Pod): Command[] =>
-  beside(pod, "describe", "pod", pod.metadata.name);
-
-export const mergePatch = (patch: object): string[] => [
-  "--type",
-  "merge",
-  "-p",
-  JSON.stringify(patch),
-];
-
-/** Deletes and creates a pod that nothing owns, with a patch to its spec. */
-function recreate(pod: Pod, spec = {}): Command[] {
-  const unbound = pod.spec.nodeName ? { nodeName: null } : {};
-  return [
-    ...beside(pod, "get", "pod", pod.metadata.name, "-o", "json"),
-    ...kubectl(
-      "patch",
-      "--local",
-      "-f",
-      "-",
-      "-o",
-      "json",
-      ...mergePatch({ spec: { ...spec, ...unbound } }),
-    ),
-    ...kubectl("replace", "--force", "-f", "-"),
-  ];
-}
-
-const ephemeralWarning = (pod: Pod): string[] =>
-  pod.spec.volumes.some(({ ephemeral }) => ephemeral)
-    ? ["Deleting the pod deletes its ephemeral volumes, with any data on them."]
-    : [];
-
-export function scheduleAgain(pod: Pod): Step[] {
-  const command = ownerOf(pod) ? beside(pod, "delete", "pod", pod.metadata.name) : recreate(pod);
-  return [...ephemeralWarning(pod), command];
-}
-
-export function dropZoneRules(pod: Pod): Step[] {
-  const spec = specWithoutZones(pod);
-  const owner = ownerOf(pod);
-  if (!owner) {
-    const advice =
-      "Delete the pod and create it again without its zone rule; its disks keep it in their zones:";
-    return [...ephemeralWarning(pod), advice, recreate(pod, spec)];
-  }
-  const { kind, name } = owner;
-  const advice = `Remove the zone rule from the ${kind} ${name}; a pod's disks keep it in their zones`;
-  if (kind !== "Deployment" && kind !== "StatefulSet") return [`${advice}.`];
-  return [
-    ...ephemeralWarning(pod),
-    `${advice}. This restarts its pods:`,
-    beside(pod, "patch", kind.toLowerCase(), name, ...mergePatch({ spec: { template: { spec } } })),
-    // A StatefulSet does not replace a pod that has never been Ready.
-    ...(kind === "StatefulSet"
-      ? [beside(pod, "delete", "pod", pod.metadata.name, "--ignore-not-found")]
-      : []),
-  ];
+export function dropZoneRules(subject: Subject): Step[] {
+  const advice = "Remove the pod's zone rule; its disks keep it in their zones";
+  return changeSpec(subject, advice, merging(specWithoutZones(subject.pod)), isStuck(subject));
 }
 
 function specWithoutZones(pod: Pod): object {
@@ -87,5 +35,63 @@ function specWithoutZones(pod: Pod): object {
     ...(affinity.some((term) => term.matchExpressions.some(isAboutZones)) && {
       affinity: { nodeAffinity: { requiredDuringSchedulingIgnoredDuringExecution: required } },
     }),
+  };
+}
+
+/** Turns the rule into a preference. */
+export function relax(subject: Subject, { rule, isOwn }: Objection): Step[] {
+  const { pod } = subject;
+  if (rule.kind === "topology spread") {
+    const advice = "Set the spread to whenUnsatisfiable: ScheduleAnyway";
+    return changeSpec(subject, advice, scheduleAnyway(pod, rule), isStuck(subject));
+  }
+  if (!isOwn) return ["Make the other pods' anti-affinity a preferred one, and restart them."];
+  // The running replicas would go on repelling the pod, and a StatefulSet waits for it before them.
+  if (rule.kind === "pod anti-affinity" && isStuck(subject)) {
+    return [
+      "It has to wait for a zone or node without such a pod. To make the rule a preferred one, you must restart the running replicas too.",
+    ];
+  }
+  return changeSpec(
+    subject,
+    `Make the ${rule.kind} a preferred one`,
+    prefer(pod, rule),
+    isStuck(subject),
+  );
+}
+
+/** Entries are edited in place, since the API server adds to a pod's copy of a selector. */
+function scheduleAnyway(pod: Pod, { key, index }: PeerRule): SpecChange {
+  const all = pod.spec.topologySpreadConstraints;
+  // Only one entry may have the same key and action.
+  const hasSoftTwin = all.filter(({ topologyKey }) => topologyKey === key).length > 1;
+  return (spec) => {
+    const path = `/${spec.join("/")}/topologySpreadConstraints/${index}`;
+    const soften = [
+      { op: "replace", path: `${path}/whenUnsatisfiable`, value: "ScheduleAnyway" },
+      ...(all[index]?.minDomains ? [{ op: "remove", path: `${path}/minDomains` }] : []),
+    ];
+    return jsonPatch([
+      { op: "test", path: `${path}/topologyKey`, value: key },
+      ...(hasSoftTwin ? [{ op: "remove", path }] : soften),
+    ]);
+  };
+}
+
+function prefer(pod: Pod, { kind, key, index }: PeerRule): SpecChange {
+  const field = kind === "pod affinity" ? "podAffinity" : "podAntiAffinity";
+  const hasList = !!pod.spec.affinity?.[field]?.preferredDuringSchedulingIgnoredDuringExecution;
+  return (spec) => {
+    const affinity = `/${spec.join("/")}/affinity/${field}`;
+    const from = `${affinity}/requiredDuringSchedulingIgnoredDuringExecution/${index}`;
+    const list = `${affinity}/preferredDuringSchedulingIgnoredDuringExecution`;
+    const entry = { weight: 100 };
+    return jsonPatch([
+      { op: "test", path: `${from}/topologyKey`, value: key },
+      hasList
+        ? { op: "add", path: `${list}/0`, value: entry }
+        : { op: "add", path: list, value: [entry] },
+      { op: "move", from, path: `${list}/0/podAffinityTerm` },
+    ]);
   };
 }
