@@ -1,7 +1,11 @@
 import assert from "node:assert/strict";
 import {
-  attachment,
+  apartFrom,
+  lrs,
+  node,
+  pod,
   pool,
+  spreadOf,
   storageClass,
   wants,
   workload,
@@ -9,158 +13,209 @@ import {
   Z2,
   Z3,
   ZONE,
+  zrs,
 } from "../../cli/cluster-objects";
 import { until } from "../../support/until";
 import { CSI_ZONE, termsOf } from "../../volumes/cases";
-import { NODES, startKubeletsStandIn } from "../stand-ins/many-kubelets";
-import { createAll, explain, loseNodes, openTerminal } from "./explain/operator";
-import { openRunbook } from "../harness/runbook";
-import { startSnapshotsStandIn } from "../stand-ins/snapshots";
-import { addNode } from "../harness/cluster";
 import { startControlPlane } from "../harness/control-plane";
 import { startDiskDriver } from "../harness/disk-driver";
 import { KWOK_CLASS, NODE_POOLS, startKarpenter } from "../harness/karpenter";
 import { PVS } from "../harness/kube-api";
+import { openRunbook } from "../harness/runbook";
+import { isReady } from "../stand-ins/control-loop";
+import { startKubeletsStandIn } from "../stand-ins/many-kubelets";
+import { commandsOf, createAll, explain, loseNodes, openTerminal } from "./explain/operator";
 
-const SHOP = "/api/v1/namespaces/shop";
 const VOLUME = "pvc-0a1b2c3d";
 const FOUND = [1];
+const PATIENCE = 300;
 
-describe("the runbooks for pods and their disks, followed in turn on one StatefulSet", () => {
-  let cluster, api, driver, karpenter, standIns, terminal, runbook, follow, localVolume;
+const upTo = (count) => Array.from({ length: count }, (_, index) => index);
+const templateOf = (storageClassName) => ({
+  metadata: { name: "data" },
+  spec: {
+    storageClassName,
+    accessModes: ["ReadWriteOnce"],
+    resources: { requests: { storage: "8Gi" } },
+  },
+});
+
+describe("the runbooks for pods and their disks", () => {
+  let cluster, api, kubelets, karpenter, terminal;
   const names = {};
+  const runbook = openRunbook("docs/pending-pod.md", (...script) => terminal(...script), names);
+  const { follow } = runbook;
 
-  const takeSnapshot = () =>
-    openRunbook("docs/disks.md", terminal, names).follow("Take a snapshot");
-  const volumeOfDb = async () =>
-    (await api.get(`${SHOP}/persistentvolumeclaims/data-db-0`)).spec.volumeName;
-  const nodeOfDb = async () =>
-    api.get(`${NODES}/${(await api.get(`${SHOP}/pods/db-0`)).spec.nodeName}`);
-  const diskOf = async (volume) =>
-    driver.azure.get((await api.get(`${PVS}/${volume}`)).spec.csi.volumeHandle)?.state;
-
-  before(async () => {
-    cluster = await startControlPlane();
+  async function start() {
+    cluster = await startControlPlane({ resync: "5s" });
     ({ api } = cluster);
     terminal = await openTerminal(cluster);
-    runbook = openRunbook("docs/pending-pod.md", terminal, names);
-    ({ follow } = runbook);
-    standIns = [startKubeletsStandIn(api), await startSnapshotsStandIn(api)];
-    await addNode(api, "system", {
-      zone: Z2,
-      taints: [{ key: "CriticalAddonsOnly", effect: "NoSchedule" }],
-    });
-    driver = await startDiskDriver(cluster);
-    karpenter = await startKarpenter(cluster, "1.12.1");
-
-    await api.create("/api/v1/namespaces", { metadata: { name: "shop" } });
-    const template = {
-      metadata: { name: "data" },
-      spec: {
-        storageClassName: "local",
-        accessModes: ["ReadWriteOnce"],
-        resources: { requests: { storage: "8Gi" } },
-      },
-    };
-    await createAll(api, [
-      storageClass("premium-zrs"),
-      storageClass("local", {
-        parameters: { skuName: "Premium_LRS" },
-        volumeBindingMode: "Immediate",
-        allowedTopologies: [{ matchLabelExpressions: [{ key: CSI_ZONE, values: [Z2] }] }],
-      }),
-      pool("general", [wants(ZONE, "In", Z1)], { nodeClassRef: KWOK_CLASS }),
-    ]);
-    await createAll(api, [
-      workload("StatefulSet", "db", { namespace: "shop", volumeClaimTemplates: [template] }),
-    ]);
-    localVolume = names[VOLUME] = await until("the disk", volumeOfDb, 120);
-    await until("the pod to be stuck on its disk", async () =>
-      (await explain("-A", "--kubeconfig", cluster.kubeconfig))
-        .get("db-0")[0]
-        .message.includes(`are in ${Z1}`),
-    );
-  });
-  after(async () => {
-    for (const part of [karpenter, driver, ...standIns]) await part.stop();
+    kubelets = startKubeletsStandIn(api);
+  }
+  async function stop(...parts) {
+    for (const part of [karpenter, kubelets, ...parts]) await part?.stop();
     await cluster.stop();
-  });
+  }
 
-  it("gets a stuck pod its node", async () => {
-    await follow("Ask why", FOUND);
-    await follow("Run the remedy");
-    await follow("Check");
-  });
+  describe("on one StatefulSet", () => {
+    let driver;
+    const volumeIn = async (namespace) =>
+      (await api.get(`/api/v1/namespaces/${namespace}/persistentvolumeclaims/data-db-0`)).spec
+        .volumeName;
 
-  it("moves a disk from LRS to ZRS, and keeps the old one", async () => {
-    await follow("Beforehand, find the pods that could not move", FOUND);
-    await follow("Note the volume and its size");
-    await follow("Keep the old disk");
-    await follow("Stop a pod");
-    await takeSnapshot();
-    await follow("Create the claim again from the snapshot");
-    await until(
-      "the old volume to be released",
-      async () => (await api.get(`${PVS}/${localVolume}`)).status.phase === "Released",
-    );
-    // Azure's stand-in has no snapshots for the real driver to restore.
-    await driver.stop();
-    await follow("Start a pod");
-    await follow("Start the pod and check");
+    async function deployDb(namespace, storageClassName) {
+      await api.create("/api/v1/namespaces", { metadata: { name: namespace } });
+      const volumeClaimTemplates = [templateOf(storageClassName)];
+      await createAll(api, [workload("StatefulSet", "db", { namespace, volumeClaimTemplates })]);
+      names.shop = namespace;
+      names[VOLUME] = await until("the disk", () => volumeIn(namespace), PATIENCE);
+    }
 
-    names[VOLUME] = await volumeOfDb();
-    assert.notEqual(names[VOLUME], localVolume);
-    assert.equal((await diskOf(localVolume)).sku.name, "Premium_LRS");
-  });
-
-  it("merges the new volume, which is split", async () => {
-    names["data-db-0-copy"] = "second-copy";
-    await follow("Count the nodes in each zone");
-    await follow("Find the split volumes", FOUND);
-    await follow("Read the plan", FOUND);
-    await follow("Stop a pod");
-    await takeSnapshot();
-    await follow("Repair");
-    await follow("Start a pod");
-    assert.equal(termsOf(await api.get(`${PVS}/${await volumeOfDb()}`)).length, 1);
-  });
-
-  it("moves the pod out of a lost zone", async () => {
-    await api.patch(`${NODE_POOLS}/general`, {
-      spec: { template: { spec: { requirements: [wants(ZONE, "In", Z1, Z2, Z3)] } } },
+    before(async () => {
+      await start();
+      await createAll(api, [
+        node("system", Z2, { taints: [{ key: "CriticalAddonsOnly", effect: "NoSchedule" }] }),
+      ]);
+      driver = await startDiskDriver(cluster);
+      karpenter = await startKarpenter(cluster, "1.12.1");
+      await createAll(api, [
+        storageClass("premium-zrs"),
+        storageClass("local", {
+          parameters: { skuName: "Premium_LRS" },
+          volumeBindingMode: "Immediate",
+          allowedTopologies: [{ matchLabelExpressions: [{ key: CSI_ZONE, values: [Z2] }] }],
+        }),
+        pool("general", [wants(ZONE, "In", Z1)], { nodeClassRef: KWOK_CLASS }),
+      ]);
+      await deployDb("shop", "local");
+      await until("the pod to be stuck on its disk", async () =>
+        (await explain("-A", "--kubeconfig", cluster.kubeconfig))
+          .get("db-0")[0]
+          .message.includes(`are in ${Z1}`),
+      );
     });
-    const node = await nodeOfDb();
-    const { name, labels } = node.metadata;
-    names["aks-general-x7k2p"] = name;
-    await createAll(api, [attachment(names[VOLUME], name)]);
-    await karpenter.stop();
-    await loseNodes(
-      api,
-      (await api.list(NODES)).filter(({ metadata }) => metadata.labels[ZONE] === labels[ZONE]),
-    );
-    karpenter = await startKarpenter(cluster, "1.12.1", { lostZone: labels[ZONE] });
+    after(() => stop(driver));
 
-    await follow("In the outage, find the disks that dead nodes hold", FOUND);
-    await follow("Make sure that the VM is off");
-    await follow("Release the node");
-    await until(
-      "a node in another zone",
-      async () => (await nodeOfDb()).metadata.labels[ZONE] !== labels[ZONE],
-      120,
-    );
-    await follow("Afterwards");
+    it("get a stuck pod its node", async () => {
+      await follow("Ask why", FOUND);
+      await follow("Run the remedy");
+      await follow("Check");
+    });
+
+    it("save a claim that is being deleted", async () => {
+      await terminal("kubectl delete pvc data-db-0 -n shop --wait=false");
+      await terminal(commandsOf(await follow("or `ClaimLost`", FOUND)));
+      await follow("Start a pod");
+      assert.deepEqual([await volumeIn("shop"), driver.azure.deletions()], [names[VOLUME], []]);
+    });
+
+    it("merge a split volume", async () => {
+      await deployDb("store", "premium-zrs");
+      await follow("Check");
+      await follow("Count the nodes in each zone");
+      await follow("Find the split volumes", FOUND);
+      await follow("Read the plan", FOUND);
+      await follow("Repair");
+      await follow("Stop a pod");
+      await follow("Start a pod");
+      assert.equal(termsOf(await api.get(`${PVS}/${await volumeIn("store")}`)).length, 1);
+    });
   });
 
-  it("goes back to the old disk", async () => {
-    await karpenter.stop();
-    await terminal("kubectl delete volumeattachments --all");
-    await addNode(api, "recovered", { zone: Z2 });
-    names[VOLUME] = localVolume;
-    await follow("Stop a pod");
-    await follow("If you need to go back");
-    await follow("Start a pod");
-    assert.equal(await volumeOfDb(), localVolume);
+  describe("on a zone with 200 pods on 20 nodes", () => {
+    const SETS = ["spread", "apart"].flatMap((kind) => upTo(5).map((index) => `${kind}-${index}`));
+    const running = () => kubelets.pods().filter(isReady);
+    const untilRunning = (count) =>
+      until(`${count} pods to run`, () => running().length === count, PATIENCE);
+    const nodesIn = (zone) =>
+      kubelets.nodes().filter(({ metadata }) => metadata.labels[ZONE] === zone);
+
+    async function deploy(name, replicas, diskOf, rules = {}) {
+      await createAll(
+        api,
+        upTo(replicas).flatMap((ordinal) => diskOf(`data-${name}-${ordinal}`)),
+      );
+      const podSpec = pod(name, [], { cpu: "300m", ...rules }).spec;
+      const spec = {
+        replicas,
+        podSpec,
+        podManagementPolicy: "Parallel",
+        volumeClaimTemplates: [templateOf("")],
+      };
+      await createAll(api, [workload("StatefulSet", name, spec)]);
+    }
+
+    /** As on a terminal, with the summary. */
+    async function assertOneScreen() {
+      const lines = (await terminal("COLUMNS=80 pv-zone-fix explain -A", FOUND))
+        .trimEnd()
+        .split("\n");
+      console.log(`        ${lines.length} lines`);
+      assert.ok(lines.length <= 60, lines.join("\n"));
+    }
+
+    before(async () => {
+      await start();
+      await createAll(api, [
+        storageClass("premium-zrs"),
+        ...upTo(20).map((index) => node(`aks-general-${index}`, Z1)),
+      ]);
+      await deploy("cache", 140, zrs);
+      await deploy("logs", 50, (name) => lrs(name, Z1));
+      await untilRunning(190);
+      await createAll(api, [node("two", Z2, { cpu: "8" }), node("three", Z3, { cpu: "8" })]);
+      for (const name of SETS)
+        await deploy(name, 3, zrs, (name.startsWith("spread") ? spreadOf : apartFrom)(name));
+      await untilRunning(220);
+      karpenter = await startKarpenter(cluster, "1.12.1", { lostZone: Z1 });
+      await createAll(api, [
+        pool("general", [wants(ZONE, "In", Z1, Z2, Z3)], { nodeClassRef: KWOK_CLASS }),
+      ]);
+      await until(
+        "the pool",
+        async () => isReady(await api.get(`${NODE_POOLS}/general`)),
+        PATIENCE,
+      );
+    });
+    after(() => stop());
+
+    it("move the pods that explain said could, and then those whose spread it relaxes", async () => {
+      await follow("Beforehand, find the pods that could not move", FOUND);
+      await loseNodes(api, nodesIn(Z1));
+      await assertOneScreen();
+      const findings = await explain("-A", "--kubeconfig", cluster.kubeconfig);
+      const staying = [...findings]
+        .filter(([, [{ outage }]]) => !outage.canMove)
+        .map(([name]) => name);
+
+      const [headline] = (await follow("In the outage, see who can move", FOUND)).split("\n\n");
+      await terminal(commandsOf(headline));
+
+      const isElsewhere = ({ spec }) => !spec.nodeName?.startsWith("aks-general");
+      await until(
+        "the pods to leave",
+        () => kubelets.pods().filter(isElsewhere).length === 220,
+        PATIENCE,
+      );
+      await assertOneScreen();
+      await untilRunning(160);
+      const waiting = kubelets.pods().filter((each) => !isReady(each));
+      assert.deepEqual(waiting.map(({ metadata }) => metadata.name).sort(), staying.sort());
+
+      const reasons = (await follow("See who is left", FOUND)).split("\n\n");
+      await assertOneScreen();
+      await terminal(commandsOf(reasons.find((reason) => reason.includes("topology spread"))));
+      await untilRunning(165);
+      await follow("Afterwards");
+      assert.ok(
+        !JSON.stringify(await api.list("/api/v1/nodes")).includes(
+          '"key":"node.kubernetes.io/out-of-service"',
+        ),
+      );
+    });
   });
 
-  it("has no other commands", () => assert.deepEqual(runbook.notFollowed(), []));
+  describe("taken together", () => {
+    it("have no other commands", () => assert.deepEqual(runbook.notFollowed(), []));
+  });
 });

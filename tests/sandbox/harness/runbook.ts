@@ -28,14 +28,18 @@ export function openRunbook(page, terminal, names) {
     for (const part of shown.flatMap((line) => line.split("..."))) {
       assert.ok(squeezed(output).includes(squeezed(part)), `${command}\nlacks: ${part}\n${output}`);
     }
+    return output;
   }
 
   return {
+    /** Gives what the step's last block printed. */
     async follow(title, codes = [0]) {
       const [step, ...more] = steps.filter(({ heading }) => heading.endsWith(` ${title}`));
       assert.ok(step?.blocks.length > 0 && more.length === 0, title);
-      for (const block of step.blocks) await runBlock(block, codes);
+      let output;
+      for (const block of step.blocks) output = await runBlock(block, codes);
       left.delete(step);
+      return output;
     },
     notFollowed: () => [...left].map(({ heading }) => heading),
   };

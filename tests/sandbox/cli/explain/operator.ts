@@ -45,6 +45,9 @@ export async function explain(...args) {
 
 export const commandsIn = (remedy) => remedy.match(/(?<=^ {2}).*/gm) ?? [];
 
+/** Those in the text that explain prints, as a script. */
+export const commandsOf = (output) => output.match(/(?<=^ {4}).*/gm).join("\n");
+
 /** A folder for PATH, with the CLI under its installed name. */
 export async function folderWithCli() {
   const folder = temporaryFolder("terminal");
@@ -53,10 +56,15 @@ export async function folderWithCli() {
   return folder;
 }
 
-/** Gives a function that runs a script in a shell that has kubectl and pv-zone-fix. */
-export async function openTerminal({ kubeconfig }) {
+/** Gives a function that runs a script in a shell that has kubectl, pv-zone-fix and the `az` of `serveAz`. */
+export async function openTerminal({ kubeconfig }, az) {
   const folder = await folderWithCli();
-  const env = { PATH: `${folder}:${process.env.PATH}`, KUBECONFIG: kubeconfig, HOME: folder };
+  const env = {
+    PATH: `${folder}:${join(__dirname, "../../stand-ins/first-on-path")}:${process.env.PATH}`,
+    KUBECONFIG: kubeconfig,
+    HOME: folder,
+    STAND_IN_AZ: az ? `http://127.0.0.1:${az.port}` : "",
+  };
   return async (script, codes = [0]) => {
     const { code, output } = await run("bash", ["-eo", "pipefail", "-c", script], {
       env,
