@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { DUMP_COMMAND } from "../../../cli/explain/read-files";
-import { storageClass } from "../../cli/cluster-objects";
+import { DUMP_COMMAND } from "../../../cli/explain/unweighed";
+import { edited, storageClass } from "../../cli/cluster-objects";
 import { until } from "../../support/until";
 import { combinations } from "./explain/combinations";
 import { startKubeletsStandIn } from "../stand-ins/many-kubelets";
@@ -22,7 +22,9 @@ import { isReady } from "../stand-ins/control-loop";
 
 const SEED = Number(process.env.SEED ?? 1);
 
-const PATIENCE = 240;
+const SINGLE_PODS = Number(process.env.SINGLE_PODS ?? 120);
+
+const PATIENCE = 400;
 
 const obstaclesIn = (findings = []) => findings.filter(({ unexplained }) => !unexplained);
 const causesIn = (findings) => obstaclesIn(findings).map(({ cause }) => cause);
@@ -83,7 +85,7 @@ describe(`explain, against the real scheduler and Karpenter (seed ${SEED})`, () 
   }
 
   before(async () => {
-    all = await combinations(SEED, 200);
+    all = await combinations(SEED, { single: SINGLE_PODS, replicated: 45 });
     cluster = await startControlPlane({ resync: "5s" });
     ({ api } = cluster);
     terminal = await openTerminal(cluster);
@@ -118,6 +120,16 @@ describe(`explain, against the real scheduler and Karpenter (seed ${SEED})`, () 
           bound.length,
       PATIENCE,
     );
+    const peers = all.flatMap(({ peers }) => peers);
+    await createAll(
+      api,
+      peers.map((peer) => edited(peer, { spec: { nodeName: peer.metadata.name } })),
+    );
+    await until(
+      "the peers",
+      () => kubelets.pods().filter(isReady).length === peers.length,
+      PATIENCE,
+    );
   });
   after(async () => {
     for (const each of [kubelets, karpenter, ...Object.values(watches)]) await each?.stop();
@@ -138,6 +150,12 @@ describe(`explain, against the real scheduler and Karpenter (seed ${SEED})`, () 
         .map(([cause, { length }]) => `      ${cause}: ${length}`)
         .join("\n"),
     );
+    const keptByPeers = all.filter(
+      ({ name, peers }) =>
+        peers.length > 0 && /rules out every place/.test(predicted.get(name)[0].message),
+    );
+    console.log(`      kept off by spread or affinity: ${keptByPeers.length}`);
+    assert.ok(keptByPeers.length >= 5);
     for (const cause of ["none", "split", "zone", "pool-limit", "claim", "other"]) {
       assert.ok(tally[cause]?.length >= 3, `too few cases of ${cause}`);
     }
@@ -157,7 +175,8 @@ describe(`explain, against the real scheduler and Karpenter (seed ${SEED})`, () 
   it("gets a pod its node when the commands for split, zone and pool-limit are pasted", async () => {
     // Other remedies need a decision: a new pool, or a copy of a disk.
     const isPastable = ({ cause, remedy }) =>
-      ["split", "zone", "pool-limit"].includes(cause) && !/^(Add a|A pod's disks)/m.test(remedy);
+      ["split", "zone", "pool-limit"].includes(cause) &&
+      !/^(Add a|A pod's disks|It has to wait|Make the other)/m.test(remedy);
     // Karpenter weighs every waiting pod against every pool, over and over, which takes a core.
     await karpenter.stop();
     const followed = new Map();
@@ -173,7 +192,10 @@ describe(`explain, against the real scheduler and Karpenter (seed ${SEED})`, () 
         async ([name, [{ cause, remedy }]]) => {
           followed.set(name, cause);
           await terminal(
-            commandsIn(remedy).join("\n").replaceAll(asReader.at(-1), cluster.kubeconfig),
+            commandsIn(remedy)
+              .filter((line) => !line.startsWith("pv-zone-fix migrate"))
+              .join("\n")
+              .replaceAll(asReader.at(-1), cluster.kubeconfig),
           );
         },
         4,
@@ -204,6 +226,8 @@ describe(`explain, against the real scheduler and Karpenter (seed ${SEED})`, () 
       const { nodeSelector, affinity } = podOf(each.name).spec;
       Object.assign(each.pod.spec, { nodeSelector, affinity });
     }
+    // Among replicas that differ, the outcome of a zone's loss would depend on who moves first.
+    await remove(helped.filter(({ peers }) => peers.length > 0));
   });
 
   /** Karpenter counts a node toward its pool's limits a moment after it starts it. */
@@ -225,9 +249,11 @@ describe(`explain, against the real scheduler and Karpenter (seed ${SEED})`, () 
     it(`foretells with --zone-loss exactly which pods the loss of ${zone} strands`, async () => {
       await untilNodesAreCounted();
       const findings = await explain("--zone-loss", ...asReader);
-      const isForetold = (name) => !!findings.get(name)?.some(({ zones }) => zones?.includes(zone));
-
-      const hit = all.filter(({ name }) => zoneOf(name) === zone);
+      const isForetold = ({ name }) =>
+        !!findings.get(name)?.some(({ zones }) => zones?.includes(zone));
+      const podsOf = ({ pod, peers }) =>
+        [pod, ...peers].map((pod) => ({ name: pod.metadata.name, pod }));
+      const hit = all.flatMap(podsOf).filter(({ name }) => zoneOf(name) === zone);
       const nodes = kubelets.nodes().filter(({ metadata }) => metadata.labels[ZONE] === zone);
       await karpenter.stop();
       const restoreNodes = await loseNodes(api, nodes);
@@ -236,14 +262,34 @@ describe(`explain, against the real scheduler and Karpenter (seed ${SEED})`, () 
       karpenter = await startKarpenter(cluster, "1.12.1", { lostZone: zone });
       await schedule(hit);
 
-      const stranded = hit.filter(({ name }) => !hasNode(name));
-      console.log(`      ${stranded.length} of ${hit.length} pods stranded`);
-      assertAgreement(
-        all.filter(({ name }) => podOf(name)),
-        findings,
-        isForetold,
+      // Which of a case's replicas is left over is up to chance, and how many is not.
+      const countIn = (each, condition) => podsOf(each).filter(condition).length;
+      const isStranded = ({ name }) => !!podOf(name) && !hasNode(name);
+      const wrong = () =>
+        all.filter((each) => countIn(each, isStranded) !== countIn(each, isForetold));
+      // Karpenter may refuse a replica until another has its node, or for a tie between zones.
+      await until(
+        "the pods that can to move",
+        () => wrong().every((each) => countIn(each, isStranded) < countIn(each, isForetold)),
+        PATIENCE,
+      ).catch(() => {});
+      assert.deepEqual(
+        wrong().map((each) =>
+          JSON.stringify([
+            each.drawn,
+            podsOf(each).map(({ name }) => [name, zoneOf(name), findings.get(name)?.[0].message]),
+          ]),
+        ),
+        [],
       );
-      assert.ok(stranded.length > 0 && stranded.length < hit.length);
+      const stranded = hit.filter(isStranded);
+      const replicas = [hit, stranded].map(
+        (pods) => pods.filter(({ name }) => name.startsWith("replicas")).length,
+      );
+      console.log(
+        `      ${stranded.length} of ${hit.length} pods stranded, ${replicas[1]} of ${replicas[0]} replicas`,
+      );
+      assert.ok(replicas[1] > 0 && replicas[1] < replicas[0] && stranded.length > replicas[1]);
       await remove(stranded);
       await restoreNodes();
     });

@@ -1,7 +1,10 @@
 import assert from "node:assert/strict";
 import {
   affinityOf,
+  apartFrom,
   attachment,
+  edited,
+  spreadOf,
   lrs,
   node,
   pod,
@@ -18,10 +21,11 @@ import { runCli } from "../../cli/run-cli";
 import { until } from "../../support/until";
 import { term } from "../../volumes/cases";
 import { startKubeletsStandIn, WAITS_FOR_DISK } from "../stand-ins/many-kubelets";
-import { commandsIn, createAll, explain, openTerminal } from "./explain/operator";
+import { commandsIn, commandsOf, createAll, explain, openTerminal } from "./explain/operator";
 import { startControlPlane } from "../harness/control-plane";
 import { KWOK_CLASS, NODE_POOLS, startKarpenter } from "../harness/karpenter";
 import { PODS, RBAC } from "../harness/kube-api";
+import { roleOf } from "../harness/roles";
 import { boundVolume, refusalFor } from "../harness/workloads";
 import { isReady } from "../stand-ins/control-loop";
 
@@ -41,7 +45,13 @@ describe("explain on a cluster", () => {
         .flatMap(([name, findings]) => (name.startsWith(prefix) ? findings : []))
         .find((finding) => finding.cause === cause),
     );
-  const paste = ({ remedy }) => terminal(commandsIn(remedy).join("\n"));
+  /** Without the copy of a disk, which a remedy offers as another way. */
+  const paste = ({ remedy }) =>
+    terminal(
+      commandsIn(remedy)
+        .filter((line) => !line.startsWith("pv-zone-fix migrate"))
+        .join("\n"),
+    );
 
   before(async () => {
     cluster = await startControlPlane({ users: { developer: "developer-token" } });
@@ -81,6 +91,80 @@ describe("explain on a cluster", () => {
     });
     await paste(await findingFor("web", "multi-attach"));
     await untilRunsOn("web", "two");
+  });
+
+  for (const [what, rule] of Object.entries({
+    spread: spreadOf("spread", ZONE, {
+      minDomains: 2,
+      matchLabelKeys: ["app.kubernetes.io/version"],
+    }),
+    apart: apartFrom("apart"),
+  })) {
+    it(`readies a StatefulSet for the loss of a zone, by making its rule (${what}) a preference`, async () => {
+      const template = {
+        metadata: { name: "data" },
+        spec: { accessModes: ["ReadWriteOnce"], resources: { requests: { storage: "8Gi" } } },
+      };
+      await createAll(
+        api,
+        [0, 1].flatMap((ordinal) => zrs(`data-${what}-${ordinal}`)),
+      );
+      await createAll(api, [
+        workload("StatefulSet", what, {
+          replicas: 2,
+          podSpec: pod(what, [], rule).spec,
+          volumeClaimTemplates: [template],
+        }),
+      ]);
+      await terminal(`kubectl rollout status sts/${what} --timeout=3m`);
+      const ask = `pv-zone-fix explain sts/${what} --zone-loss`;
+      const command = commandsOf(await terminal(ask, [1]));
+      await terminal(`${command}\nkubectl rollout status sts/${what} --timeout=3m\n${ask}`);
+    });
+  }
+
+  it("reads what the cluster autoscaler and Karpenter said, also from another namespace", async () => {
+    await api.create("/api/v1/namespaces", { metadata: { name: "shop" } });
+    await until("the account", () => api.get("/api/v1/namespaces/shop/serviceaccounts/default"));
+    const inShop = { metadata: { namespace: "shop" } };
+    const says = (component, name, fields) => ({
+      apiVersion: "v1",
+      kind: "Event",
+      type: "Normal",
+      metadata: { name, namespace: "shop" },
+      involvedObject: { kind: "Pod", name, namespace: "shop" },
+      source: { component },
+      ...fields,
+    });
+    await createAll(api, [
+      ...["growing", "refused"].flatMap((name) => {
+        const [volume, claim] = lrs(name, Z3, { claimRef: { namespace: "shop", name } });
+        return [volume, edited(claim, inShop), pod(name, [name], inShop)];
+      }),
+      says("cluster-autoscaler", "growing", {
+        reason: "TriggeredScaleUp",
+        message: "pod triggered scale-up",
+      }),
+      says("karpenter", "refused", {
+        reason: "Nominated",
+        message: "Pod should schedule on: nodeclaim/general-x",
+      }),
+      says("karpenter", "general-x", {
+        metadata: { name: "general-x", namespace: "default" },
+        involvedObject: { kind: "NodeClaim", name: "general-x" },
+        type: "Warning",
+        reason: "InsufficientCapacityError",
+        message: "the vCPU quota is reached",
+      }),
+    ]);
+    const asReader = ["--kubeconfig", await roleOf(cluster, "explain")];
+    await until("both causes", async () => {
+      const findings = await explain("shop/growing", "shop/refused", ...asReader);
+      assert.match(findings.get("growing")[0].message, /adding a node.*triggered scale-up/);
+      assert.match(findings.get("refused")[0].message, /Azure gave no VM.*vCPU quota/);
+      return true;
+    });
+    await api.remove("/api/v1/namespaces/shop/pods");
   });
 
   it("says what a developer with rights in one namespace may not see, and does not guess", async () => {
@@ -141,7 +225,10 @@ describe("explain on a cluster", () => {
       ...lrs("premium", Z2),
       pod("premium", ["premium"], { nodeName: "plain", metadata: { annotations: WAITS_FOR_DISK } }),
     ]);
-    await paste(await findingFor("premium", "premium"));
+    const [now, later] = (await findingFor("premium", "premium")).remedy.split("Once the pod runs");
+    await paste({ remedy: now });
     await untilRunsOn("premium", "two");
+    await paste({ remedy: later });
+    assert.equal((await api.get("/api/v1/nodes/plain")).spec.unschedulable, undefined);
   });
 });

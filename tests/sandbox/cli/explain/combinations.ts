@@ -2,8 +2,12 @@
 import fc from "fast-check";
 import {
   affinityOf,
+  apartFrom,
   claim,
   disk,
+  HOSTNAME,
+  nextTo,
+  spreadOf,
   lrs,
   node,
   pod,
@@ -148,6 +152,7 @@ function build(drawn, index) {
   return {
     name,
     drawn,
+    peers: [],
     objects: [
       ...drawn.disks.flatMap(([kind, zone], number) => DISKS[kind](claims[number], zone)),
       ...pools,
@@ -162,5 +167,74 @@ function build(drawn, index) {
   };
 }
 
-export const combinations = async (seed, numRuns) =>
-  (await fc.sample(combination, { seed, numRuns, unbiased: true })).map(build);
+const PEER_RULES = {
+  spread: (app) => spreadOf(app),
+  "spread, skew 2": (app) => spreadOf(app, ZONE, { maxSkew: 2 }),
+  "spread, honouring taints": (app) => spreadOf(app, ZONE, { nodeTaintsPolicy: "Honor" }),
+  "spread, three domains": (app) =>
+    spreadOf(app, ZONE, { nodeTaintsPolicy: "Honor", minDomains: 3 }),
+  "spread, preferred": (app) => spreadOf(app, ZONE, { whenUnsatisfiable: "ScheduleAnyway" }),
+  "spread over nodes": (app) => spreadOf(app, HOSTNAME),
+  "one a zone": (app) => apartFrom(app),
+  "one a zone, said only by the others": (app, isPeer) => (isPeer ? apartFrom(app) : {}),
+  "one a node": (app) => apartFrom(app, HOSTNAME),
+  // Small, or it would matter which zone the first of them happens to get.
+  together: (app) => ({ ...nextTo(app), cpu: "100m" }),
+};
+
+/** Replicas with a rule about each other. All but one already run, each on a node of its own. */
+const replicated = fc.record(
+  {
+    rule: fc.constantFrom("spread", "one a zone", ...Object.keys(PEER_RULES)),
+    local: mostly(3, null, ...ZONES),
+    peers: fc.oneof(
+      fc.subarray(ZONES, { minLength: 2 }),
+      fc.array(zone, { minLength: 1, maxLength: 3 }),
+    ),
+    spare: fc.array(zone, { maxLength: 2 }),
+    cpu: fc.constantFrom("4", "8"),
+    pool: fc.oneof(fc.constant([]), fc.constant(ZONES), fc.constant(ZONES), someZones),
+  },
+  { noNullPrototype: true },
+);
+
+function buildReplicated(drawn, index) {
+  const name = `replicas-${index}`;
+  const own = { "example.com/case": name };
+  const replica = (each) =>
+    pod(each, [each], {
+      cpu: "3",
+      ...PEER_RULES[drawn.rule](name, each !== name),
+      metadata: { labels: { app: name } },
+      nodeSelector: own,
+    });
+  const peers = drawn.peers.map((_, number) => replica(`${name}-${number}`));
+  const nodes = [...drawn.peers, ...drawn.spare].map((zone, number) =>
+    node(`${name}-${number}`, zone, { cpu: drawn.cpu, labels: own }),
+  );
+  const pools =
+    drawn.pool.length > 0
+      ? [pool(name, [wants(ZONE, "In", ...drawn.pool)], { labels: own, nodeClassRef: KWOK_CLASS })]
+      : [];
+  return {
+    name,
+    drawn,
+    peers,
+    objects: [
+      ...(drawn.local ? lrs(name, drawn.local) : zrs(name)),
+      ...peers.flatMap(({ metadata }) => zrs(metadata.name)),
+      ...pools,
+      ...nodes,
+    ],
+    pod: replica(name),
+  };
+}
+
+/** A case's `peers` are to be put on the nodes that have their names. */
+export async function combinations(seed, counts) {
+  const draw = (arbitrary, numRuns) => fc.sample(arbitrary, { seed, numRuns, unbiased: true });
+  return [
+    ...(await draw(combination, counts.single)).map(build),
+    ...(await draw(replicated, counts.replicated)).map(buildReplicated),
+  ];
+}
