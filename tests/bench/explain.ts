@@ -10,6 +10,7 @@ import { definitionOf } from "../support/published-schemas";
 import { until } from "../support/until";
 import { costOfCommand } from "./command-cost";
 import { interleaved, printTable, printTarget } from "./measure";
+import { benchZoneLoss } from "./zone-loss";
 
 const PODS_PER_NODE = 30;
 const isStuck = (index) => index % 10 === 0;
@@ -29,7 +30,7 @@ async function untilAllBound(api, last) {
 }
 
 /** Each pod has a disk. One in ten is stuck, with its disk in a zone that has no node or pool. */
-async function clusterWith(count) {
+export async function clusterWith(count) {
   const cluster = await startControlPlane({ resync: "1h" });
   const { api } = cluster;
   await api.create(CRDS, definitionOf("NodePool", "karpenter.sh", "v1", "Cluster"));
@@ -99,4 +100,5 @@ export async function benchExplain() {
   }
   printTarget("10 times the pods", whole[1].ms / tenth[1].ms, 10);
   await Promise.all([small.stop(), large.stop()]);
+  await benchZoneLoss();
 }
