@@ -1,6 +1,7 @@
 // The pods that the user asks about, named as in kubectl.
 import { claimsOf } from "../cluster/pods";
-import type { Expression, Pod } from "./objects";
+import { parseSelector } from "../cluster/selector";
+import type { Pod } from "./objects";
 import { ownerOf } from "./owners";
 import { acceptAll } from "./rules";
 
@@ -70,7 +71,7 @@ const inNamespace = (pods: Pod[], namespace?: string): Pod[] =>
 export function choosePods(pods: Pod[], { namespace, targets = [], selector }: Choice): Pod[] {
   if (targets.length > 0 && selector) throw new Error("give either names or -l, not both");
   if (targets.length > 0) return targets.flatMap((target) => podsNamed(pods, target, namespace));
-  const wanted = selector ? parseSelector(selector) : [];
+  const wanted = selector ? parseSelector(selector).matchExpressions : [];
   const chosen = inNamespace(pods, namespace).filter(({ metadata }) =>
     acceptAll(wanted, metadata.labels),
   );
@@ -78,39 +79,4 @@ export function choosePods(pods: Pod[], { namespace, targets = [], selector }: C
   if (selector && chosen.length === 0)
     throw new Error(`no pod matches -l ${selector}. Check the labels, and -n`);
   return chosen;
-}
-
-const OPERATORS = new Map(
-  Object.entries({
-    "=": "In",
-    "==": "In",
-    in: "In",
-    "!=": "NotIn",
-    notin: "NotIn",
-    ">": "Gt",
-    "<": "Lt",
-  }),
-);
-const KEY = String.raw`(?<key>[\w./-]+)`;
-const FORMS = [
-  RegExp(String.raw`^(?<not>!)?\s*${KEY}$`),
-  RegExp(String.raw`^${KEY}\s*(?<sign>==?|!=|>|<)\s*(?<list>[\w.-]*)$`),
-  RegExp(String.raw`^${KEY}\s+(?<sign>in|notin)\s*\((?<list>[\w.,\s-]*)\)$`),
-];
-
-function parseSelector(selector: string): Expression[] {
-  return selector.split(/,(?![^(]*\))/).map((part) => {
-    const {
-      key,
-      not,
-      sign = "",
-      list,
-    } = FORMS.map((form) => form.exec(part.trim())?.groups).find(Boolean) ?? {};
-    if (!key)
-      throw new Error(
-        `cannot read -l ${selector}. Write it as for kubectl, such as app=db,tier!=cache`,
-      );
-    const operator = OPERATORS.get(sign) ?? (not ? "DoesNotExist" : "Exists");
-    return { key, operator, values: list?.split(",").map((value) => value.trim()) ?? [] };
-  });
 }

@@ -36,7 +36,7 @@ describe("a node requirement", () => {
     });
   }
 
-  it("intersects to just the labels that all parts pass, and counts them", () => {
+  it("intersects to just the labels that all parts pass, and counts them", async () => {
     const value = fc.constantFrom("a", "b", "0", "1", "2", "3", "4");
     const part = fc.oneof(
       fc.tuple(fc.constantFrom("In", "NotIn"), fc.array(value, { minLength: 1 })),
@@ -59,7 +59,7 @@ describe("a node requirement", () => {
       const count = passing.filter((label) => label !== undefined).length;
       assert.equal(countOf(whole), passing.includes("99") ? Infinity : count);
     });
-    fc.assert(property, { numRuns: 2000 });
+    await fc.assert(property, { numRuns: 2000 });
   });
 
   it("takes an alias for its label", () => {
