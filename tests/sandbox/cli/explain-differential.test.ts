@@ -265,8 +265,17 @@ describe(`explain, against the real scheduler and Karpenter (seed ${SEED})`, () 
       // Which of a case's replicas is left over is up to chance, and how many is not.
       const countIn = (each, condition) => podsOf(each).filter(condition).length;
       const isStranded = ({ name }) => !!podOf(name) && !hasNode(name);
+      // Where the scheduler allows more than Karpenter, a node that Karpenter starts for one replica
+      // too many saves another. explain counts on no such luck.
+      const mayBeLucky = (each) =>
+        /honouring taints|skew 2/.test(each.drawn.rule) &&
+        each.drawn.pool.length > 0 &&
+        countIn(each, (pod) => hit.some(({ name }) => name === pod.name) && !isForetold(pod)) > 0;
       const wrong = () =>
-        all.filter((each) => countIn(each, isStranded) !== countIn(each, isForetold));
+        all.filter((each) => {
+          const excess = countIn(each, isStranded) - countIn(each, isForetold);
+          return excess > 0 || (excess < 0 && !mayBeLucky(each));
+        });
       // Karpenter may refuse a replica until another has its node, or for a tie between zones.
       await until(
         "the pods that can to move",
