@@ -45,7 +45,10 @@ describe("migrate, when something goes wrong", () => {
     );
   }
 
-  describe("killed after each of its writes", () => {
+  describe("killed after each of its writes", function () {
+    // Each test is some thirty migrations.
+    this.timeout(1_800_000);
+
     async function deployEach(group) {
       const sites = [];
       const numbers = Array.from({ length: WRITES.migrate }, (_, index) => index);
