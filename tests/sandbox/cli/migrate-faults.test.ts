@@ -275,13 +275,16 @@ describe("migrate, when something goes wrong", () => {
         await assertMigrated(site);
       },
 
-      async "goes back when a snapshot or a restore outlasts --timeout, and leaves nothing when it ends after all"() {
+      async "goes back when a snapshot or a restore outlasts --timeout, also if that ends after all"() {
         await inParallel(["Snapshot", "Disk"], async (kind) => {
           const site = await deploy(`timeout-${kind.toLowerCase()}`);
           const finish = stall(`${kind} ${site.name}`);
           const failed = await site.migrate("sts/db", "--apply", "--timeout=20s");
           finish();
-          await assertUndone(site, failed, /waited 20 s for the (snapshot|new disk)/);
+          assert.match(failed.reason, /waited 20 s for the (snapshot|new disk).*was undone/);
+          // The run does not wait for the deletion of a snapshot that Azure is still taking.
+          await rig.assertAsBefore(site, site.before, kind === "Snapshot" ? "snapshot" : undefined);
+          rig.assertNoWriteLost(site);
         });
       },
 

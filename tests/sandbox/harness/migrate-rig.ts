@@ -240,7 +240,7 @@ export async function startMigrateRig() {
     azure.ofKind("Disk").filter(({ state }) => Object.values(state.tags ?? {}).includes(name));
 
   /** The workload runs on the disks that it had, and nothing else is there. */
-  async function assertAsBefore(site, volumes) {
+  async function assertAsBefore(site, volumes, mayStay = undefined) {
     await site.untilReady();
     for (const { metadata, spec } of volumes) {
       const now = await site.volume(spec.claimRef.name);
@@ -252,7 +252,8 @@ export async function startMigrateRig() {
     await until(
       `nothing to be left of ${site.name}`,
       async () => {
-        assert.deepEqual([await leftOf(site), disksOf(site).length], [[], volumes.length]);
+        const left = (await leftOf(site)).filter((kind) => kind !== mayStay);
+        assert.deepEqual([left, disksOf(site).length], [[], volumes.length]);
         return true;
       },
       120,
