@@ -1,8 +1,10 @@
 // npm run bench [-- SECTION...]. docs/performance.md has the method.
 import { cpus, totalmem } from "node:os";
 import { benchApiServer } from "./api-server";
+import { benchAudit } from "./audit";
 import { benchFiles, benchScan } from "./cli";
 import { benchExplain } from "./explain";
+import { benchMigrate } from "./migrate";
 import { benchRepair } from "./repair";
 import { benchScaling, benchWebhook } from "./webhook";
 
@@ -12,7 +14,9 @@ const SECTIONS = {
   "api-server": benchApiServer,
   cli: () => benchFiles().then(benchScan),
   explain: benchExplain,
+  audit: benchAudit,
   repair: benchRepair,
+  migrate: benchMigrate,
 };
 
 async function main(names) {

@@ -153,7 +153,7 @@ describe("disks that outlive their cluster", () => {
     assertRebuilds(async () => {
       stack.configure({ subnetCidr: "10.224.0.0/20" });
       const output = await stack.refused("preview");
-      assert.match(output, /The disks in shop-disks stay, but those made before/);
+      assert.match(output, /Azure lists no volume's disk and no snapshot in \S+-nodes-/);
       stack.configure({ replaceCluster: tokenIn(output) });
       await stack.up();
     }));
