@@ -33,6 +33,7 @@ describe(`explain, against the real scheduler and Karpenter (seed ${SEED})`, () 
   let all, cluster, api, kubelets, karpenter, terminal, asReader, predicted;
   const watches = {};
   const refused = new Set();
+  const nominated = new Set();
 
   const podOf = (name) => kubelets.pods().find(({ metadata }) => metadata.name === name);
   const hasNode = (name) => !!podOf(name)?.spec.nodeName;
@@ -55,7 +56,7 @@ describe(`explain, against the real scheduler and Karpenter (seed ${SEED})`, () 
     );
 
   /** Karpenter looks only at pods that the scheduler has refused, so its refusal is that of both. */
-  async function schedule(cases) {
+  async function schedule(cases, isWeighed = (_name, uid) => refused.has(uid)) {
     const uids = new Map();
     await inParallel(cases, async ({ name, pod }) =>
       uids.set(name, (await api.create(PODS, pod)).metadata.uid),
@@ -65,7 +66,7 @@ describe(`explain, against the real scheduler and Karpenter (seed ${SEED})`, () 
       cases,
       ({ name }) =>
         podOf(name)?.metadata.uid === uids.get(name) &&
-        (podOf(name).status.phase === "Running" || refused.has(uids.get(name))),
+        (podOf(name).status.phase === "Running" || isWeighed(name, uids.get(name))),
     );
   }
 
@@ -103,6 +104,7 @@ describe(`explain, against the real scheduler and Karpenter (seed ${SEED})`, () 
     watches.events = api.watch("/api/v1/namespaces/default/events", (_, event) => {
       if (event.source?.component === "karpenter" && event.reason === "FailedScheduling")
         refused.add(event.involvedObject.uid);
+      if (event.reason === "Nominated") nominated.add(event.involvedObject.uid);
     });
 
     const objects = all.flatMap(({ objects }) => objects);
@@ -260,7 +262,11 @@ describe(`explain, against the real scheduler and Karpenter (seed ${SEED})`, () 
       await remove(hit);
       // What AKS runs now.
       karpenter = await startKarpenter(cluster, "1.12.1", { lostZone: zone });
-      await schedule(hit);
+      // Karpenter can go on nominating a replica for a node that the scheduler gives to no such pod.
+      await schedule(
+        hit,
+        (name, uid) => refused.has(uid) || (name.startsWith("replicas") && nominated.has(uid)),
+      );
 
       // Which of a case's replicas is left over is up to chance, and how many is not.
       const countIn = (each, condition) => podsOf(each).filter(condition).length;
