@@ -121,6 +121,7 @@ describe("the offline plan", () => {
     assert.equal(dev.one("ServiceAccount").automountServiceAccountToken, false);
     assertHas(dev.one("Release"), {
       atomic: true,
+      version: "v1.21.3",
       values: {
         crds: { enabled: true },
         global: { leaderElection: { namespace: "cert-manager" } },
