@@ -7,7 +7,7 @@ const LONGEST_LINE = 1000;
 const STEP = /^[-+~ ]*\S+: \((delete|replace)\)(?: .*)?\n(?: +\[id=.*\n)? +\[urn=(urn:.*)\]$/gm;
 /** With the lines that continue it, which are not indented as a resource's are. */
 const MESSAGE =
-  /^ *(warning|error): .*(\n(?!\s*(warning|error): |Resources:|Diagnostics:)( {2,6}- \w+ |  az | {0,4}[A-Z]).*)*/gm;
+  /^ *(warning|error): .*(\n(?!\s*(warning|error): |Resources:|Diagnostics:)( {2,6}- \w+ | {2}az | {0,4}[A-Z]).*)*/gm;
 
 function limited(lines) {
   const rest = lines.length - MOST_LINES;

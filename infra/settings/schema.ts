@@ -14,7 +14,7 @@ import { registry, registryFields } from "./topics/registry";
 import { stack, stackFields } from "./topics/stack";
 import { systemPool, systemPoolFields } from "./topics/system-pool";
 import { upgradeFields, upgrades } from "./topics/upgrades";
-import type { admin, maintenanceWindow } from "./values/azure";
+import type { admin, maintenanceWindow } from "./values/azure-values";
 import { object } from "./values/basic";
 
 export const TOPICS: Topic[] = [
@@ -67,7 +67,7 @@ export function keysOf<F extends Fields>(
   fields: F,
   has?: (setting: Setting) => unknown,
 ): (keyof F & string)[];
-export function keysOf(fields: Fields, has = (_: Setting): unknown => true): string[] {
+export function keysOf(fields: Fields, has: (setting: Setting) => unknown = Boolean): string[] {
   return Object.entries(fields).flatMap(([key, setting]) => (has(setting) ? [key] : []));
 }
 

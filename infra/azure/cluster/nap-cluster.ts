@@ -85,15 +85,14 @@ export class NapCluster extends pulumi.ComponentResource {
     this.oidcIssuerUrl = assigned(({ oidcIssuerProfile }) => oidcIssuerProfile?.issuerURL);
     this.nodeResourceGroup = pulumi.output(live.nodeResourceGroup).apply(String);
 
+    // Looked up only once the guard has found that they exist.
+    const checked = (input?: pulumi.Input<string>): pulumi.Output<string> | undefined =>
+      input ? resourceGroupName.apply(() => pulumi.output(input)) : undefined;
     const diskRoles = grantDiskRoles(
       name,
       {
-        groupName:
-          spec.diskResourceGroup &&
-          resourceGroupName.apply(() => pulumi.output(spec.diskResourceGroup ?? "")),
-        encryptionSetId:
-          spec.diskEncryptionSetId &&
-          resourceGroupName.apply(() => pulumi.output(spec.diskEncryptionSetId ?? "")),
+        groupName: checked(spec.diskResourceGroup),
+        encryptionSetId: checked(spec.diskEncryptionSetId),
         principalId: () => assigned(controlPlanePrincipal),
         prior,
       },

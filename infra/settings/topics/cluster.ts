@@ -3,7 +3,7 @@ import { stackTags, withDefaultTags } from "../defaults";
 import { MAX_TAGS, NAP_TAGS, SOVEREIGN_REGION } from "../limits";
 import type { Fields, Warning } from "../setting";
 import type { Named, Topic } from "../topic";
-import * as azure from "../values/azure";
+import * as azure from "../values/azure-values";
 import { flag, listOf, oneOf } from "../values/basic";
 import { clusterOverrides } from "../values/overrides";
 import { partsOfId } from "../values/resource-ids";

@@ -2,7 +2,7 @@ import { when, type Conflict } from "../conflict";
 import { nodeResourceGroupOf } from "../defaults";
 import type { Fields, Warning } from "../setting";
 import type { Named, Topic } from "../topic";
-import { isSameName, resourceGroupName } from "../values/azure";
+import { isSameName, resourceGroupName } from "../values/azure-values";
 import { flag } from "../values/basic";
 import { faultsBeside } from "../values/disk-parameters";
 import { diskEncryptionSetId } from "../values/resource-ids";

@@ -3,7 +3,7 @@ import { when, type Conflict } from "../conflict";
 import { pick, type Fields, type Warning } from "../setting";
 import type { Named, Topic } from "../topic";
 import { object, scalar, text, verbatim } from "../values/basic";
-import { registry } from "../values/kubernetes";
+import { registry } from "../values/kubernetes-values";
 import { buildsImage, withoutBuild } from "./fix";
 
 export const existingFields = {

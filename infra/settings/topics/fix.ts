@@ -5,7 +5,7 @@ import type { Settings } from "../schema";
 import { pick, withoutEffect, type Fields, type Warning } from "../setting";
 import type { Named, Topic } from "../topic";
 import { flag, oneOf, text } from "../values/basic";
-import { chartVersion, image, imagePullSecret } from "../values/kubernetes";
+import { chartVersion, image, imagePullSecret } from "../values/kubernetes-values";
 
 export const fixFields = {
   zoneFix: {

@@ -2,7 +2,7 @@ import { POD_CIDR, SERVICE_CIDR } from "../defaults";
 import { MAX_ALLOWED_RANGES, PRIVATE_RANGES, REGIONS_WITHOUT_STANDARD_V2 } from "../limits";
 import type { Fields, Warning } from "../setting";
 import type { Named, Topic } from "../topic";
-import { outboundType } from "../values/azure";
+import { outboundType } from "../values/azure-values";
 import { flag, listOf } from "../values/basic";
 import {
   addressRange,

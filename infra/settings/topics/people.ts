@@ -1,7 +1,7 @@
 import type { z } from "zod";
 import type { Fields } from "../setting";
 import type { Topic } from "../topic";
-import { admin, admins } from "../values/azure";
+import { admin, admins } from "../values/azure-values";
 import { distinct, integer, listOf, matching, object, oneOf, scalar } from "../values/basic";
 
 const namespace = scalar(

@@ -1,7 +1,7 @@
 import { when, type Conflict } from "../conflict";
 import { pick, withoutEffect, type Fields, type Warning } from "../setting";
 import type { Named, Topic } from "../topic";
-import { registryName, registrySku } from "../values/azure";
+import { registryName, registrySku } from "../values/azure-values";
 import { registryId } from "../values/resource-ids";
 
 export const registryFields = {

@@ -2,7 +2,7 @@ import { when, type Conflict } from "../conflict";
 import { MIN_SYSTEM_VCPUS } from "../limits";
 import type { Fields, Warning } from "../setting";
 import type { Named, Topic } from "../topic";
-import { zones } from "../values/azure";
+import { zones } from "../values/azure-values";
 import { flag, integer, oneOf } from "../values/basic";
 import { isTooSmallForSystem, lacksLocalDisk, systemVmSize } from "../values/vm-sizes";
 

@@ -1,6 +1,6 @@
 import type { Fields, Warning } from "../setting";
 import type { Named, Topic } from "../topic";
-import { kubernetesVersion, maintenanceWindow } from "../values/azure";
+import { kubernetesVersion, maintenanceWindow } from "../values/azure-values";
 import { oneOf } from "../values/basic";
 
 export const upgradeFields = {

@@ -1,8 +1,8 @@
 import { z } from "zod";
 import { shapeOf, type Fields } from "../setting";
-import { zones } from "./azure";
+import { zones } from "./azure-values";
 import { contradictionsIn } from "./contradictions";
-import { labelKey, labelValue, objectName, poolLabelKey } from "./kubernetes";
+import { labelKey, labelValue, objectName, poolLabelKey } from "./kubernetes-values";
 import { nodeClassOverrides, nodePoolOverrides } from "./overrides";
 import { cpu, cpuCount, duration, hoursAndMinutes, memory } from "./quantities";
 import { familiesNamedBy, requirements } from "./requirements";

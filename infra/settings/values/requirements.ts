@@ -2,7 +2,7 @@
 import type { z } from "zod";
 import { PREMIUM_LABEL } from "../../../core/labels";
 import * as core from "../../../core/requirements";
-import { labelValue, poolLabelKey } from "./kubernetes";
+import { labelValue, poolLabelKey } from "./kubernetes-values";
 import { MAX_REQUIREMENTS } from "../limits";
 import { distinct, integer, listOf, lowerCase, object, oneOf } from "./basic";
 import { tidyVmSize } from "./vm-sizes";

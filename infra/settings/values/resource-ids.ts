@@ -1,5 +1,5 @@
 import type { z } from "zod";
-import { isSameName } from "./azure";
+import { isSameName } from "./azure-values";
 import { matching } from "./basic";
 
 const GUID = "[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}";

@@ -2,7 +2,7 @@ import type { z } from "zod";
 import { shapeOf, type Fields } from "../setting";
 import { flag, isUniqueBy, listOf, matching, object, oneOf } from "./basic";
 import { diskParameters, faultsFor } from "./disk-parameters";
-import { objectName } from "./kubernetes";
+import { objectName } from "./kubernetes-values";
 
 export const storageClassFields = {
   name: { type: objectName, description: "What a PVC gives as its `storageClassName`." },

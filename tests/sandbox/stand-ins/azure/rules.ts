@@ -75,11 +75,17 @@ function checkSubnet(cloud, { addressPrefix }, before) {
   }
 }
 
-function checkCluster(cloud, inputs, before) {
-  const supportPlan = inputs.supportPlan ?? before?.supportPlan;
-  if ((inputs.sku.tier === "Premium") !== (supportPlan === "AKSLongTermSupport")) {
+function checkTier({ sku, supportPlan }, before) {
+  if (
+    (sku.tier === "Premium") !==
+    ((supportPlan ?? before?.supportPlan) === "AKSLongTermSupport")
+  ) {
     reject("BadRequest", "the Premium tier and long-term support go together");
   }
+}
+
+function checkCluster(cloud, inputs, before) {
+  checkTier(inputs, before);
   if (before) return checkClusterUpdate(inputs, before);
   const nodeGroup = idOf("ResourceGroup", { resourceGroupName: inputs.nodeResourceGroup });
   if (cloud.get(nodeGroup)) reject("NodeResourceGroupAlreadyExists", nodeGroup);
