@@ -186,9 +186,11 @@ describe("repair's plan and refusals, beside the real disk driver and provisione
     it("a Released volume, which does not fail --all, and whose remedy merges it", async () => {
       const volume = await provision();
       const [path, { name }] = [rig.pathOf(volume), volume.metadata];
-      const claimRef = { namespace: "gone" };
-      await api.patch(path, { spec: { persistentVolumeReclaimPolicy: "Retain", claimRef } });
+      await api.patch(path, { spec: { persistentVolumeReclaimPolicy: "Retain" } });
+      await api.remove(rig.claimPathOf(volume));
       await rig.untilPhase(path, "Released");
+      // Alone in a namespace, for --all. While the claim exists, the controller would undo this.
+      await api.patch(path, { spec: { claimRef: { namespace: "gone" } } });
       await assertRefused(name, /it is Released: its claim .* does not exist/);
       const sweep = await rig.repair(["--apply", "--all", "-n", "gone"]);
       assert.deepEqual([sweep.code, sweep.result], [0, "unchanged"]);
