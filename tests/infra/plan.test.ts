@@ -19,6 +19,7 @@ describe("the offline plan", () => {
       planned(`my.${"long".repeat(24)}`, {
         zones: [],
         zoneFix: "policy",
+        extension: "examples/team/workload-identity.ts",
         resourceGroupName: "a(b)",
         installCertManager: false,
         tags: { Environment: "test" },
@@ -132,6 +133,11 @@ describe("the offline plan", () => {
   it("has a snapshot class without a disk group, and asks nothing that it has no placeholder for", () => {
     assert.deepEqual(dev.one("VolumeSnapshotClass").parameters, { incremental: "true" });
     assert.doesNotMatch(dev.stderr + prod.stderr, /no placeholder/);
+  });
+
+  it("runs an extension, found from the project's root", () => {
+    assert.equal(odd.one("ServiceAccount").metadata.name, "orders");
+    assert.ok("ordersPrincipalId" in odd.outputs);
   });
 
   it("invents no digest", () => assert.doesNotMatch(JSON.stringify(dev.resources), /sha256:/));
