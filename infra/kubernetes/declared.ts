@@ -1,20 +1,17 @@
-import type { meta } from "@pulumi/kubernetes/types/input";
 import * as pulumi from "@pulumi/pulumi";
-import { lift } from "../pulumi/inputs";
 import { OWNER_LABEL, ownerLabelValue } from "../names";
-
-type Metadata = meta.v1.ObjectMeta;
+import { withOverrides } from "../pulumi/merge";
 
 const mark: pulumi.ResourceTransformation = ({ type, props, opts }) => {
   // A patch is of somebody else's object.
   if (!props.metadata || !type.startsWith("kubernetes:") || type.endsWith("Patch"))
     return undefined;
-  const metadata = lift<Metadata, Metadata>(props.metadata, (given) => ({
-    ...given,
-    labels: { ...given.labels, [OWNER_LABEL]: ownerLabelValue() },
-    annotations: { ...given.annotations, "pulumi.com/patchForce": "true" },
-  }));
-  return { props: { ...props, metadata }, opts };
+  const metadata = {
+    labels: { [OWNER_LABEL]: ownerLabelValue() },
+    annotations: { "pulumi.com/patchForce": "true" },
+  };
+  // Key by key, so that an annotation which a preview does not know leaves the name known.
+  return { props: withOverrides(props, { metadata }), opts };
 };
 
 /**

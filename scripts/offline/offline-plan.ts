@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import * as pulumi from "@pulumi/pulumi";
 import { field } from "../../core";
+import { settle } from "../../infra/pulumi/inputs";
 import { lookUp, resourceState } from "./placeholders";
 import { PROJECT } from "./stack-config";
 
@@ -44,9 +45,9 @@ export async function offlinePlan(
 }
 
 async function shown(value: unknown): Promise<unknown> {
-  if (!pulumi.Output.isInstance(value)) return value;
-  if (await pulumi.isSecret(value)) return SECRET;
-  return new Promise((resolve) => value.apply(resolve));
+  const settled = await settle(value);
+  if (!settled) return "<known after deployment>";
+  return settled.isSecret ? SECRET : settled.value;
 }
 
 function withoutSecrets(inputs: object): unknown {
