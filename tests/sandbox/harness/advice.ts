@@ -1,4 +1,7 @@
 import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { ROOT } from "../../support/processes";
 
 export const tokenIn = (output) => /replace-[0-9a-f]{8}/.exec(output)[0];
 
@@ -8,6 +11,13 @@ export function commandIn(text, start) {
   assert.ok(at >= 0, `no "${start}" in:\n${text}`);
   return text.slice(at).split(/\n|`|, |\. /)[0];
 }
+
+export const troubleshootingCommand = (start) =>
+  commandIn(readFileSync(join(ROOT, "docs/troubleshooting.md"), "utf8"), start);
+
+/** Any kill may hit the engine while it saves the state. Its error then gives no command. */
+export const UNREADABLE_STATE = /^error: failed to load checkpoint: EOF$/m;
+export const stateRemedy = () => troubleshootingCommand("find ~/.pulumi");
 
 /** The errors of a failed command's summary, without the engine's closing remark. */
 export function errorsIn(output) {
@@ -35,7 +45,7 @@ const WAYS_ON = [
   "PULUMI_K8S_DELETE_UNREACHABLE",
 ];
 
-/** Runs each command that a failed run's summary gives, once, and returns them. */
+/** Runs each command that a failed run's summary or the manual gives, once, and returns them. */
 export async function followAdvice(stack, output) {
   const summary = output.slice(Math.max(0, output.lastIndexOf("Diagnostics:")));
   const commands = summary
@@ -43,6 +53,7 @@ export async function followAdvice(stack, output) {
     .flatMap((line) =>
       WAYS_ON.filter((start) => line.includes(start)).map((start) => commandIn(line, start)),
     );
+  if (UNREADABLE_STATE.test(output)) commands.unshift(stateRemedy());
   for (const command of new Set(commands)) await stack.shell(command);
   return commands;
 }

@@ -1,10 +1,8 @@
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
-import { join, posix } from "node:path";
+import { posix } from "node:path";
 import { pathOfObject } from "../../../infra/kubernetes/client";
-import { ROOT } from "../../support/processes";
 import { until } from "../../support/until";
-import { commandIn, followAdvice, tokenIn } from "../harness/advice";
+import { followAdvice, tokenIn, troubleshootingCommand } from "../harness/advice";
 import { startRegistry } from "../harness/registry";
 import { openStack, UP_WITHOUT_PREVIEW } from "../harness/stack";
 import { untilFixIs } from "../harness/workloads";
@@ -160,8 +158,7 @@ describe("a replacement that is interrupted", () => {
     await permit({ podCidr: "10.245.0.0/16" });
     registry.front.intercept = (_, response) => response.writeHead(400).end();
     assert.match(await stack.refused(...UP_WITHOUT_PREVIEW), /Cannot push/);
-    const page = readFileSync(join(ROOT, "docs/troubleshooting.md"), "utf8");
-    const advice = commandIn(page, "pulumi state delete 'URN'");
+    const advice = troubleshootingCommand("pulumi state delete 'URN'");
     let output = await stack.refused("destroy", "--yes");
     for (let code; code !== 0;) {
       const [, urn] =

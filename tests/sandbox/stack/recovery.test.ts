@@ -1,8 +1,16 @@
 import assert from "node:assert/strict";
+import { truncateSync } from "node:fs";
+import { join } from "node:path";
 import { oldestNodeFolder } from "../../support/downloads";
 import { processesWith } from "../../support/process-table";
 import { until } from "../../support/until";
-import { commandIn, errorsIn } from "../harness/advice";
+import {
+  commandIn,
+  errorsIn,
+  followAdvice,
+  stateRemedy,
+  UNREADABLE_STATE,
+} from "../harness/advice";
 import { ADMISSION } from "../harness/kube-api";
 import { startRegistry } from "../harness/registry";
 import { openStack, UP, UP_WITHOUT_PREVIEW } from "../harness/stack";
@@ -64,6 +72,7 @@ describe("an up that fails halfway, on the oldest Node", () => {
     const up = stack.begin(...UP_WITHOUT_PREVIEW);
     azure.provision = ({ kind }) => kind === "ManagedCluster" && up.stop();
     await up.done;
+    await stack.shell(stateRemedy());
     azure.provision = () => {};
     await until("Azure to finish", () => azure.cluster);
     await stack.shell(commandIn(await stack.refused(...UP), "pulumi cancel"));
@@ -106,6 +115,7 @@ describe("an up that fails halfway, on the oldest Node", () => {
       120,
     );
     await up.stop();
+    await stack.shell(stateRemedy());
     kubelet.bringUp();
     await stack.pulumi("cancel", "--yes");
     await stack.shell(commandIn(await stack.refused(...UP), "kubectl delete secret"));
@@ -134,6 +144,7 @@ describe("an up that fails halfway, on the oldest Node", () => {
     const running = () => processesWith("environ", (text) => text.includes(stack.home));
     assert.ok(running().length > 1);
     await up.stop();
+    await stack.shell(stateRemedy());
     await until("the engine's plugins to end too", () => running().length === 0, 10);
     const registered = await api.find(
       `${ADMISSION}/mutatingwebhookconfigurations/pv-zone-fix-webhook`,
@@ -149,6 +160,16 @@ describe("an up that fails halfway, on the oldest Node", () => {
     assert.deepEqual(await stack.changes(), []);
     // The sandbox's provider does not know this setting, which is what lets the current one go on.
     assert.match(await stack.pulumi("stack", "export"), /"upsertExistingObjects": "true"/);
+  });
+
+  it("has its whole state again, as the docs say, after a kill while the engine saved it", async () => {
+    const before = await stack.pulumi("stack", "export");
+    // The engine empties this file, writes it, and only then moves the new state into place.
+    truncateSync(join(stack.home, ".pulumi/stacks/aks-nap-webhook/dev.json.attrs"));
+    const output = await stack.refused(...UP);
+    assert.match(output, UNREADABLE_STATE);
+    await followAdvice(stack, output);
+    assert.equal(await stack.pulumi("stack", "export"), before);
   });
 
   it("takes over no object that is somebody else's", async () => {
