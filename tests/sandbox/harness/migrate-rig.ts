@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { bindingName } from "../../../cli/operation/hold/policy";
 import { launchCli } from "../../cli/run-cli";
 import { until } from "../../support/until";
 import { diskIdOf, startAttacherStandIn, startAttachingStandIn } from "../stand-ins/attacher";
@@ -208,6 +209,19 @@ export async function startMigrateRig() {
         assert.equal(found, expected, `${key}: ${JSON.stringify(starts)}`);
   }
 
+  /** A binding does not name its namespace, and another test's may be without its policy just now. */
+  async function bindingsOf({ name: namespace, at }) {
+    const namesAt = async (path) => (await api.list(path)).map(({ metadata }) => metadata.name);
+    const holds = (await namesAt(at("persistentvolumeclaims"))).map((name) => ({ claims: [name] }));
+    for (const kind of ["StatefulSet", "Deployment", "ReplicaSet"]) {
+      for (const name of await namesAt(at(`${kind.toLowerCase()}s`, "/apis/apps/v1")))
+        holds.push({ workload: `${kind}/${name}` });
+    }
+    const own = holds.map((hold) => bindingName({ namespace, ...hold }));
+    const all = await api.list(`${ADMISSION}/validatingadmissionpolicybindings`);
+    return all.filter(({ metadata }) => own.includes(metadata.name));
+  }
+
   /** What the cluster holds of ours that names the namespace, by kind. */
   async function leftOf({ name, at }) {
     const naming = async (path) =>
@@ -215,7 +229,7 @@ export async function startMigrateRig() {
         new RegExp(`["/]${name}["/\\\\]`).test(JSON.stringify(item)),
       );
     const policies = await api.list(`${ADMISSION}/validatingadmissionpolicies`);
-    const bindings = await api.list(`${ADMISSION}/validatingadmissionpolicybindings`);
+    const bindings = await bindingsOf({ name, at });
     const controllers = await Promise.all(
       ["statefulsets", "replicasets"].map((kind) => api.list(at(kind, "/apis/apps/v1"))),
     );
