@@ -9,7 +9,7 @@ import { ROOT } from "./processes";
 
 export const OLDEST_NODE = `${engines.node.replace(">=", "")}.0`;
 /** Oldest first. Add each later one whose state differs. */
-export const RELEASES = ["2dd1e5c", "547d8ae"];
+export const RELEASES = ["2dd1e5c", "547d8ae", "bfd67d4"];
 export const [RELEASED] = RELEASES;
 export const AZ_VERSION = "2.91.0";
 

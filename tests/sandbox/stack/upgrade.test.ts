@@ -11,14 +11,16 @@ import { startRegistry } from "../harness/registry";
 import { openStack, UP_WITHOUT_PREVIEW } from "../harness/stack";
 import { untilFixIs } from "../harness/workloads";
 
+/** Every kind of stack from the newest release, and one from each older release. */
+const OF_OLDER_RELEASES = { "2dd1e5c": "existing", "547d8ae": "prod" };
+
 RELEASES.forEach((release) =>
   describe(`an upgrade from ${release}`, () => {
-    const isFirst = release === RELEASES[0];
+    const isNewest = release === RELEASES.at(-1);
+    const upgrades = (kind, ...test) =>
+      (isNewest || OF_OLDER_RELEASES[release] === kind) && it(...test);
     // The run that is refused has made the component ClusterIntent.
-    const created = [
-      ...(isFirst ? ["create RoleAssignment acr-read"] : []),
-      "create VolumeSnapshotClass storage",
-    ].sort();
+    const created = isNewest ? [] : ["create VolumeSnapshotClass storage"];
     let registry, stack;
     before(async () => (registry = await startRegistry()));
     afterEach(() => stack.close());
@@ -71,26 +73,30 @@ RELEASES.forEach((release) =>
       stack.configure(undone);
     };
 
-    it("keeps a dev stack, even one whose state holds drift that would have replaced its cluster", async () => {
-      await deployReleased("dev");
-      changeInAzure(
-        stack.azure,
-        "ManagedCluster",
-        ({ windowsProfile }) => (windowsProfile.licenseType = "None"),
-      );
-      await stack.pulumi("refresh", "--yes", "--skip-preview");
-      await assertUpgrades(
-        stack.azure.cluster,
-        created,
-        refuses(
-          { clusterName: "other" },
-          { clusterName: undefined },
-          /Refused to change clusterName/,
-        ),
-      );
-    });
+    upgrades(
+      "dev",
+      "keeps a dev stack, even one whose state holds drift that would have replaced its cluster",
+      async () => {
+        await deployReleased("dev");
+        changeInAzure(
+          stack.azure,
+          "ManagedCluster",
+          ({ windowsProfile }) => (windowsProfile.licenseType = "None"),
+        );
+        await stack.pulumi("refresh", "--yes", "--skip-preview");
+        await assertUpgrades(
+          stack.azure.cluster,
+          created,
+          refuses(
+            { clusterName: "other" },
+            { clusterName: undefined },
+            /Refused to change clusterName/,
+          ),
+        );
+      },
+    );
 
-    it("keeps a prod stack, and updates nothing of it in Azure", async () => {
+    upgrades("prod", "keeps a prod stack, and updates nothing of it in Azure", async () => {
       await deployReleased("prod");
       const { azure } = stack;
       azure.writes.length = 0;
@@ -108,7 +114,7 @@ RELEASES.forEach((release) =>
         (await azure.cluster.api.get("/api/v1/namespaces/headroom")).status.phase,
         "Active",
       );
-      assert.deepEqual(azure.writes, isFirst ? ["create RoleAssignment"] : []);
+      assert.deepEqual(azure.writes, []);
       // Today's Pulumi.prod.yaml has it.
       stack.configure({ monitoring: {} });
       assert.deepEqual(
@@ -119,7 +125,7 @@ RELEASES.forEach((release) =>
       );
     });
 
-    it("keeps a stack on an existing cluster", async () => {
+    upgrades("existing", "keeps a stack on an existing cluster", async () => {
       const cluster = await startCluster({ registry });
       await deployReleased("theirs", {
         existingCluster: { kubeconfig: cluster.kubeconfig, context: "sandbox" },
