@@ -48,8 +48,8 @@ function armResource({ type, name, inputs }) {
   const [armType, nameInput, apiVersion] =
     TYPES[type.split(":").at(-1)] ?? assert.fail(`add ${type} to TYPES`);
   const { [nameInput]: ownName = name, ...others } = inputs;
-  const resource = { type: `Microsoft.${armType}`, apiVersion, name: ownName, properties: {} };
+  const resource = { type: `Microsoft.${armType}`, apiVersion, name: ownName };
   for (const [key, value] of Object.entries(others))
-    (TOP_LEVEL.includes(key) ? resource : resource.properties)[key] = value;
+    (TOP_LEVEL.includes(key) ? resource : (resource.properties ??= {}))[key] = value;
   return resource;
 }

@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { CONTROL_PLANE_ALERTS } from "../../infra/azure/monitoring/alerts";
 import { adviceOn, scrapeSettings } from "../../infra/azure/monitoring/scrape-settings";
 import { createMetrics } from "../../webhook/src/metrics";
+import { requireProperties } from "../sandbox/stand-ins/azure/schemas";
 import { metricsAgentStandIn } from "./metrics-agent-stand-in";
 import { planned } from "./planned";
 import { parse } from "./settings-given";
@@ -46,6 +47,12 @@ describe("monitoring", () => {
     ]);
     const { azureMonitorProfile } = prod.one("ManagedCluster");
     agentOf = (data, options) => metricsAgentStandIn(azureMonitorProfile, data, options);
+  });
+
+  it("sends Azure no resource without the properties that it requires", () => {
+    const inAzure = prod.resources.filter(({ type }) => type.startsWith("azure-native:"));
+    assert.ok(inAzure.some(({ type }) => type.endsWith(":DataCollectionEndpoint")));
+    for (const { type, inputs } of inAzure) requireProperties(type.split(":").at(-1), inputs);
   });
 
   async function notCollected(agent, rules) {

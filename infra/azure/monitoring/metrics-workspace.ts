@@ -83,7 +83,13 @@ export function sendMetrics(
   const replacedFirst = { ...opts, deleteBeforeReplace: false };
   const endpoint = new monitor.DataCollectionEndpoint(
     name,
-    { ...place, dataCollectionEndpointName: azureName, kind: "Linux" },
+    {
+      ...place,
+      dataCollectionEndpointName: azureName,
+      kind: "Linux",
+      // This is Azure's default. Without any such input the provider sends no `properties`, which Azure refuses.
+      networkAcls: { publicNetworkAccess: "Enabled" },
+    },
     replacedFirst,
   );
   const rule = new monitor.DataCollectionRule(

@@ -4,6 +4,8 @@ import { readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import Ajv from "ajv";
 import { publishedAzureSchema } from "../../../support/published-schemas";
+import { reject } from "./rules";
+import { nested } from "./resource-manager/wire";
 import { bodyOf, TYPES } from "./types";
 
 const SDK = dirname(require.resolve("@pulumi/azure-native/package.json"));
@@ -18,6 +20,16 @@ const EXCEPTIONS = [
     value: /^Microsoft-(ContainerLogV2|Kube\w+|PrometheusMetrics)$/,
   },
 ];
+
+/** Azure takes these with a location alone, whatever their template schemas require. */
+const NEED_NO_PROPERTIES = ["ResourceGroup", "UserAssignedIdentity", "AzureMonitorWorkspace"];
+
+/** The provider sends `properties` only if some input belongs there. */
+export function requireProperties(kind, inputs) {
+  const { properties } = nested(bodyOf(kind, inputs));
+  if (Object.keys(properties).length > 0 || NEED_NO_PROPERTIES.includes(kind)) return;
+  reject("InvalidPayload", `${kind} is invalid: 'properties' are missing`);
+}
 
 /** From the SDK's own types, so that an upgrade of the SDK is noticed. */
 function apiVersionOf(kind) {
@@ -59,7 +71,8 @@ function compile(kind) {
 function templateResource(kind, inputs, { apiVersion, topLevelKeys }) {
   const { armType, nameKey } = TYPES[kind];
   const resource = { type: `Microsoft.${armType}`, apiVersion, name: inputs[nameKey] };
-  if (topLevelKeys.includes("properties")) resource.properties = {};
+  if (topLevelKeys.includes("properties") && NEED_NO_PROPERTIES.includes(kind))
+    resource.properties = {};
   for (const [key, value] of Object.entries(structuredClone(bodyOf(kind, inputs)))) {
     (topLevelKeys.includes(key) ? resource : (resource.properties ??= {}))[key] = value;
   }
@@ -73,6 +86,7 @@ function templateResource(kind, inputs, { apiVersion, topLevelKeys }) {
 const compiled = new Map();
 
 export function checkAgainstSchema(kind, inputs) {
+  requireProperties(kind, inputs);
   if (!compiled.has(kind)) compiled.set(kind, compile(kind));
   const schema = compiled.get(kind);
   if (!schema || schema.validate(templateResource(kind, inputs, schema))) return;
