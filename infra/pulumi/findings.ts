@@ -4,15 +4,20 @@ import { runError } from "./run-error";
 
 export interface Finding {
   level: "error" | "warning";
-  /** The cause and its remedy. */
+  /** The cause. It holds the remedy too, unless `remedy` does. */
   text: string;
+  remedy?: string;
 }
 
-export const error = (text: string): Finding => ({ level: "error", text });
+export const error = (text: string, remedy?: string): Finding => ({ level: "error", text, remedy });
 export const warning = (text: string): Finding => ({ level: "warning", text });
 
+/** After a list, the remedy has a line of its own. */
+const inFull = ({ text, remedy }: Finding): string =>
+  remedy ? `${text}${text.includes("\n") ? "\n" : " "}${remedy}` : text;
+
 const textsOf = (findings: Finding[], level: Finding["level"]): string[] => [
-  ...new Set(findings.flatMap((finding) => (finding.level === level ? [finding.text] : []))),
+  ...new Set(findings.flatMap((finding) => (finding.level === level ? [inFull(finding)] : []))),
 ];
 
 /** Logs the warnings, and throws all the errors as one. `lastLine` ends that error. */

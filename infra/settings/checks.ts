@@ -28,7 +28,6 @@ export function conflictsIn(settings: Settings, bad: readonly PropertyKey[]): Co
     ...when(!existingCluster && useExistingResourceGroup && !resourceGroupName, {
       path: ["resourceGroupName"],
       allowed: "the name of the existing group when useExistingResourceGroup is true",
-      judgedBy: [],
     }),
     ...misplaced(settings),
   ];

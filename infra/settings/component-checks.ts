@@ -1,5 +1,5 @@
 // The checks across settings that components share with the stack.
-import { withoutUncertain, type Key } from "./conflict";
+import { withoutUncertain, type Conflict, type Key } from "./conflict";
 import { Problems } from "./problems";
 import type { Settings } from "./schema";
 import type { Named } from "./topic";
@@ -10,13 +10,9 @@ import { clashingParameters, type SetByStack } from "./values/disk-parameters";
 import type { NodePool } from "./values/pool";
 import type { StorageClass } from "./values/storage-class";
 
-function refuse(
-  name: string,
-  given: unknown,
-  faults: { path: PropertyKey[]; allowed: string }[],
-): void {
+function refuse(name: string, given: unknown, conflicts: Conflict[]): void {
   const problems = new Problems({ [name]: given });
-  for (const { path, allowed } of faults) problems.add([name, ...path], allowed);
+  for (const { path, allowed } of conflicts) problems.add([name, ...path], allowed);
   problems.throwIfAny();
 }
 

@@ -5,6 +5,7 @@ import { judgeSubscription } from "../../infra/azure/preflight/judge";
 import { needsOf } from "../../infra/azure/preflight/needs";
 import { AzureError } from "../../infra/azure/resource-manager";
 import { report } from "../../infra/pulumi/findings";
+import { keysOf, NAP_CLUSTER_FIELDS, pick } from "../../infra/settings";
 import { IDS, parse } from "./settings-given";
 
 const SUBSCRIPTION = "33333333-3333-4333-8333-333333333333";
@@ -85,7 +86,7 @@ async function findings(given, answers = {}, source = {}) {
     list: async (path, item) => (await answer(path)).map((each) => checked(item, each)),
   };
   const settings = parse({ resourceGroupName: "rg", clusterName: "shop", ...given });
-  const spec = specOf(settings);
+  const spec = specOf(pick(settings, keysOf(NAP_CLUSTER_FIELDS)));
   const needs = needsOf({ subscriptionId: SUBSCRIPTION, spec, ...source }, settings);
   const judged = judgeSubscription(needs, await askAzure(needs, Promise.resolve(azure)));
   return judged.map(({ level, text }) => `${level}: ${text}`);

@@ -75,6 +75,14 @@ describe("a pool's requirements", () => {
       /requirements\[1\] is .* with requirements\[0\]/,
     ],
     [[need("name", "In", ["D4s_v3"]), need("version", "Gt", [4])], /with requirements\[1\]/],
+    [[need("beta.kubernetes.io/arch", "In", ["arm64"])], /architectures \(amd64\)/],
+    [
+      [
+        need(ZONE, "In", ["eastus2-1"]),
+        need("topology.disk.csi.azure.com/zone", "In", ["eastus2-2"]),
+      ],
+      /requirements\[1\] is .* with requirements\[0\]/,
+    ],
     [[need("cpu", "Lt", [0])], /that some node can meet/],
   ];
   for (const [requirements, cause, rest] of refusals) {

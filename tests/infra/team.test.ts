@@ -122,23 +122,7 @@ describe("a team's settings", () => {
     );
   });
 
-  const zone = (key, number) => ({ key, operator: "In", values: [`eastus2-${number}`] });
   for (const [settings, message] of [
-    [
-      pool({
-        requirements: [{ key: "beta.kubernetes.io/arch", operator: "In", values: ["arm64"] }],
-      }),
-      /requirements\[0\] leaves the pool no node.*architectures/,
-    ],
-    [
-      pool({
-        requirements: [
-          zone("topology.kubernetes.io/zone", 1),
-          zone("topology.disk.csi.azure.com/zone", 2),
-        ],
-      }),
-      /requirements\[1\] leaves the pool no node/,
-    ],
     [ofClass("UltraSSD_LRS"), /a pool that requires karpenter.azure.com\/sku-storage-ultra-ssd/],
     [{ tier: "Premium", apiAllowList: ["198.51.100.0/24"] }, /diskResourceGroup is not set/],
   ]) {

@@ -119,8 +119,6 @@ export class NapCluster extends pulumi.ComponentResource {
       deletedWith: cluster,
       transformations: [skipDeletionOfLostObjects(connectorTo(this.kubeconfig))],
     };
-    // Earlier releases had this. A resource that is no component refuses it, if it can list it.
-    Object.defineProperty(this.inCluster, "providers", { value: [this.provider] });
     grantTeams(name, { access: spec.access, clusterId: cluster.id }, this);
 
     if (spec.maintenanceWindow) scheduleMaintenance(name, key, spec.maintenanceWindow, child);

@@ -45,13 +45,9 @@ const argumentSchema = settings.object({
     .optional(),
 });
 
-/** Programs written for earlier releases pass a whole stack's settings. */
-const isOfOtherComponent = (key: string): boolean =>
-  key in settings.FIELDS && !(key in NAP_CLUSTER_FIELDS);
-
 export function specOf(args: NapClusterArgs): ClusterSpec {
   const { customize, upsertExistingObjects, admins, clusterOverrides = {}, ...options } = args;
-  const entries = Object.entries(options).filter(([key]) => !isOfOtherComponent(key));
+  const entries = Object.entries(options);
   const early = Object.fromEntries(
     entries.filter(([key, value]) => isPlain(value) || !LATE_KEYS.some((late) => late === key)),
   );

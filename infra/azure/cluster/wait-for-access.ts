@@ -4,6 +4,7 @@ import { messageOf } from "../../../core";
 import { ApiError, hasStatus, MissingPluginError } from "../../../core/kube";
 import { connect, type ClusterClient } from "../../kubernetes/client";
 import { hasEngine } from "../../pulumi/engine";
+import { error, type Finding } from "../../pulumi/findings";
 import { runError } from "../../pulumi/run-error";
 
 const POLL_MS = 1000;
@@ -21,35 +22,26 @@ export interface AccessWait {
   report: (progress: string) => void;
 }
 
-interface Obstacle {
-  waitingFor: string;
-  remedy: string;
-}
-
-const NO_ROLE: Obstacle = {
-  waitingFor: "the admin role to take effect",
-  remedy:
-    "Check that the setting admins holds this identity or one of its groups, " +
+// The text of each finding completes "Waiting for ...".
+const NO_ROLE = error(
+  "the admin role to take effect",
+  "Check that the setting admins holds this identity or one of its groups, " +
     "and that `az account show` is the same identity",
-};
-
-const NO_KARPENTER: Obstacle = {
-  waitingFor: "Karpenter's resource types",
-  remedy: "Check that node auto provisioning is on",
-};
-const NO_SNAPSHOTS: Obstacle = {
-  waitingFor: "the resource types for snapshots",
-  remedy: "Check that the snapshot controller is on",
-};
+);
+const NO_KARPENTER = error("Karpenter's resource types", "Check that node auto provisioning is on");
+const NO_SNAPSHOTS = error(
+  "the resource types for snapshots",
+  "Check that the snapshot controller is on",
+);
 const RUN_INSIDE =
   "The API server is private, so Pulumi must run inside its network, on a machine that resolves its DNS zone";
 
 /** A preview waits for nothing, but the provider's own error would not name this cause. */
 export async function warnIfOutsideNetwork(kubeconfig: string, parent: Resource): Promise<void> {
   if (!hasEngine()) return;
-  await (await connect({ text: kubeconfig })).version().catch(async (error: unknown) => {
-    if (error instanceof ApiError) return;
-    await log.warn(`Cannot reach the cluster (${messageOf(error).trim()}). ${RUN_INSIDE}.`, parent);
+  await (await connect({ text: kubeconfig })).version().catch(async (cause: unknown) => {
+    if (cause instanceof ApiError) return;
+    await log.warn(`Cannot reach the cluster (${messageOf(cause).trim()}). ${RUN_INSIDE}.`, parent);
   });
 }
 
@@ -68,35 +60,32 @@ export async function waitForAccess(wait: AccessWait): Promise<void> {
     if (seconds >= wait.timeoutSeconds) {
       throw runError(
         `${await wait.identity()} has no access to the cluster after ${seconds} s of waiting for ` +
-          `${obstacle.waitingFor}. ${obstacle.remedy}; then run pulumi up again.`,
+          `${obstacle.text}. ${obstacle.remedy}; then run pulumi up again.`,
       );
     }
     if (Date.now() - reported >= REPORT_MS) {
-      wait.report(`Waiting for ${obstacle.waitingFor} (${seconds} of ${wait.timeoutSeconds} s)`);
+      wait.report(`Waiting for ${obstacle.text} (${seconds} of ${wait.timeoutSeconds} s)`);
       reported = Date.now();
     }
   }
 }
 
-async function findObstacle(
-  client: ClusterClient,
-  wait: AccessWait,
-): Promise<Obstacle | undefined> {
+async function findObstacle(client: ClusterClient, wait: AccessWait): Promise<Finding | undefined> {
   try {
     if (!(await client.isAdmin())) return NO_ROLE;
     if (!(await client.serves("karpenter.azure.com"))) return NO_KARPENTER;
     const lacksSnapshots = wait.needsSnapshots && !(await client.serves("snapshot.storage.k8s.io"));
     return lacksSnapshots ? NO_SNAPSHOTS : undefined;
-  } catch (error) {
-    if (hasStatus(error, 401, 403)) return NO_ROLE;
-    if (error instanceof MissingPluginError) {
+  } catch (cause) {
+    if (hasStatus(cause, 401, 403)) return NO_ROLE;
+    if (cause instanceof MissingPluginError) {
       throw runError("kubelogin is not on PATH. Install it with `az aks install-cli`.");
     }
-    return {
-      waitingFor: `the API server (${messageOf(error).trim()})`,
-      remedy: wait.isPrivate
+    return error(
+      `the API server (${messageOf(cause).trim()})`,
+      wait.isPrivate
         ? RUN_INSIDE
         : "Check that `az login` is current and that apiAllowList holds this machine's address",
-    };
+    );
   }
 }

@@ -73,7 +73,6 @@ const conflicts = (settings: Named): Conflict[] =>
   when(tagCount(settings) > MAX_TAGS, {
     path: ["tags"],
     allowed: `at most ${MAX_TAGS} tags, environment and project included`,
-    judgedBy: [],
   });
 
 function warnings(settings: Named): Warning[] {

@@ -1,4 +1,4 @@
-import { when, type Conflict } from "../conflict";
+import { under, when, type Conflict } from "../conflict";
 import { nodeResourceGroupOf } from "../defaults";
 import type { Fields, Warning } from "../setting";
 import type { Named, Topic } from "../topic";
@@ -61,14 +61,15 @@ function conflicts(settings: Named): Conflict[] {
     setsTags: !!settings.diskResourceGroup || settings.tagDisks,
     setsEncryption: !!settings.diskEncryptionSetId,
   };
-  const ofClasses = clashingParameters(settings.storageClasses, own).map(
-    ({ path, allowed }): Conflict => ({
-      path: ["storageClasses", ...path],
-      allowed,
-      judgedBy: ["diskResourceGroup", "tagDisks", "diskEncryptionSetId"],
-    }),
-  );
-  return [...diskGroupConflicts(settings), ...ofClasses];
+  const ofClasses = clashingParameters(settings.storageClasses, own);
+  return [
+    ...diskGroupConflicts(settings),
+    ...under(["storageClasses"], ofClasses, [
+      "diskResourceGroup",
+      "tagDisks",
+      "diskEncryptionSetId",
+    ]),
+  ];
 }
 
 const ULTRA_LABEL = "karpenter.azure.com/sku-storage-ultra-ssd";

@@ -77,12 +77,10 @@ function conflicts({ zoneFix, dryRun, kubernetesVersion }: Named): Conflict[] {
       path: ["dryRun"],
       allowed:
         "false when zoneFix is policy, which can neither log nor count. Try dryRun with zoneFix: webhook",
-      judgedBy: [],
     }),
     ...when(isPolicy && !supportsPolicy(kubernetesVersion), {
       path: ["kubernetesVersion"],
       allowed: `${POLICY_MINIMUM} or later when zoneFix is policy: older clusters have no MutatingAdmissionPolicy. Upgrade, or use zoneFix: webhook`,
-      judgedBy: [],
     }),
   ];
 }

@@ -1,8 +1,8 @@
-import { when, type Conflict } from "../conflict";
+import { under, when, type Conflict } from "../conflict";
 import type { Settings } from "../schema";
 import type { Fields, Warning } from "../setting";
 import type { Named, Topic } from "../topic";
-import { aliasContradictions, zoneContradictions } from "../values/contradictions";
+import { zoneContradictions } from "../values/contradictions";
 import { headroom, nodePools, type NodePool } from "../values/pool";
 import { LABELS } from "../values/requirements";
 
@@ -23,11 +23,10 @@ export function requiredZoneConflicts(
   settings: Pick<Settings, "location" | "zones" | "nodePools">,
 ): Conflict[] {
   return settings.nodePools.flatMap(({ requirements, zones = settings.zones }, pool) =>
-    zoneContradictions(requirements, settings.location, zones).map(({ index, allowed }) => ({
-      path: ["nodePools", pool, "requirements", index],
-      allowed,
-      judgedBy: ["location", "zones"],
-    })),
+    under(["nodePools", pool], zoneContradictions(requirements, settings.location, zones), [
+      "location",
+      "zones",
+    ]),
   );
 }
 
@@ -43,8 +42,7 @@ const conflicts = (settings: Named): Conflict[] => [
   ),
 ];
 
-function ofPool(pool: NodePool, { location, zones }: Named): Warning[] {
-  const { skuFamilies, labels } = pool;
+function ofPool({ skuFamilies, labels }: NodePool): Warning[] {
   const premium = "every pool requires sizes that support Premium storage";
   return [
     ...skuFamilies
@@ -56,16 +54,12 @@ function ofPool(pool: NodePool, { location, zones }: Named): Warning[] {
     skuFamilies.includes("A") && `skuFamilies has A, which gets no node: ${premium}. Write B or D.`,
     (labels[LABELS.premium] ?? "true") !== "true" &&
       `labels sets ${LABELS.premium}, so the pool gets no node: ${premium}. Remove the label.`,
-    ...aliasContradictions(pool, location, pool.zones ?? zones).map(
-      ({ index, allowed }) =>
-        `requirements[${index}] leaves the pool no node, as Karpenter reads its key as another's. It must be ${allowed}.`,
-    ),
   ];
 }
 
 const warnings = (settings: Named): Warning[] =>
   settings.nodePools.flatMap((pool, index) =>
-    ofPool(pool, settings).map((warning) => warning && `nodePools[${index}].${warning}`),
+    ofPool(pool).map((warning) => warning && `nodePools[${index}].${warning}`),
   );
 
 export const nodes: Topic = {

@@ -25,7 +25,6 @@ const conflicts = ({ acrId, acrName }: Named): Conflict[] =>
   when(acrId && acrName, {
     path: ["acrName"],
     allowed: "unset beside acrId: the stack either makes a registry or uses an existing one",
-    judgedBy: [],
   });
 
 const warnings = (settings: Named): Warning[] =>

@@ -1,5 +1,5 @@
 // The CRD takes a pool whose requirements no node can meet, and such a pool just never gets one.
-import { ZONE_KEYS } from "../../../core";
+import { ZONE_LABEL } from "../../../core/labels";
 import {
   canonicalKey,
   countOf,
@@ -7,6 +7,7 @@ import {
   REGIONAL,
   requirementOf,
 } from "../../../core/requirements";
+import type { Conflict } from "../conflict";
 import { admits, familiesNamedBy, LABELS, SIZE_LABELS, type Requirement } from "./requirements";
 import { distinct } from "./basic";
 import { traitsOf } from "./vm-sizes";
@@ -22,12 +23,6 @@ interface Pool {
 /** Something that a pool asks of its nodes, and where it says so. */
 interface Demand extends Requirement {
   source: string;
-}
-
-/** A requirement by its place in the list, and what it must be. */
-export interface Contradiction {
-  index: number;
-  allowed: string;
 }
 
 const among = (key: string, values: string[], source: string): Demand => ({
@@ -56,10 +51,10 @@ function demandsOf({ skuFamilies, architectures, capacityTypes, labels }: Pool):
 
 function zoneDemands(location: string, zones: string[]): Demand[] {
   const names = zones.length > 0 ? zones.map((zone) => `${location}-${zone}`) : [REGIONAL];
-  return [...ZONE_KEYS].map((key) => among(key, names, listed("zones", names)));
+  return [among(ZONE_LABEL, names, listed("zones", names))];
 }
 
-export const contradictionsIn = (pool: Pool): Contradiction[] =>
+export const contradictionsIn = (pool: Pool): Conflict[] =>
   contradictionsWith(pool.requirements, demandsOf(pool));
 
 /** Not part of `contradictionsIn`, because a zone's label holds the region, which a pool does not know. */
@@ -67,35 +62,31 @@ export function zoneContradictions(
   requirements: Requirement[],
   location: string,
   zones: string[],
-): Contradiction[] {
-  const known = contradictionsWith(requirements, []).map(({ index }) => index);
+): Conflict[] {
+  const known = contradictionsWith(requirements, []).map(({ path }) => path.join());
   return contradictionsWith(requirements, zoneDemands(location, zones)).filter(
-    ({ index }) => !known.includes(index),
+    ({ path }) => !known.includes(path.join()),
   );
 }
 
-/** Those that show only when a key counts as the label that it is an alias of. Earlier releases took them. */
-export function aliasContradictions(
-  pool: Pool,
-  location: string,
-  zones: string[],
-): Contradiction[] {
-  const canonical = <Each extends Requirement>(each: Each): Each => ({
-    ...each,
-    key: canonicalKey(each.key),
-  });
-  const demands = [...demandsOf(pool), ...zoneDemands(location, zones)];
-  return contradictionsWith(pool.requirements.map(canonical), demands.map(canonical));
-}
+/** Karpenter reads some keys as the label that they are an alias of. */
+const canonical = <Each extends Requirement>(each: Each): Each => ({
+  ...each,
+  key: canonicalKey(each.key),
+});
 
-function contradictionsWith(requirements: Requirement[], ofPool: Demand[]): Contradiction[] {
+function contradictionsWith(requirements: Requirement[], given: Demand[]): Conflict[] {
+  const ofPool = given.map(canonical);
   const demands = [...ofPool];
-  const own = requirements.map((each, index) => ({ ...each, source: `requirements[${index}]` }));
-  const found: Contradiction[] = [];
+  const own = requirements.map((each, index) => ({
+    ...canonical(each),
+    source: `requirements[${index}]`,
+  }));
+  const found: Conflict[] = [];
   for (const [index, requirement] of own.entries()) {
     const opposed = opposedByKey(requirement, demands);
     const sources = opposed ?? opposedBySize(requirement, [...ofPool, ...own]);
-    if (sources) found.push({ index, allowed: mustAgreeWith(sources) });
+    if (sources) found.push({ path: ["requirements", index], allowed: mustAgreeWith(sources) });
     else demands.push(requirement);
   }
   return found;

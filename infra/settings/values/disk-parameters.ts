@@ -1,6 +1,7 @@
 // The parameters of the Azure Disk driver, after its ParseDiskParameters in v1.34. The driver itself
 // finds a wrong one only at the first PVC.
 import { z } from "zod";
+import { under, type Conflict } from "../conflict";
 import { isObject } from "../../../core";
 import { flag, integer, matching, object, oneOf, scalar, spelledAs, text } from "./basic";
 import { diskAccessId, diskEncryptionSetId } from "./resource-ids";
@@ -79,30 +80,24 @@ export const diskParameters: z.ZodType<Parameters, Record<string, string | numbe
     return Object.fromEntries(all.map(([name, value]) => [name, String(value)]));
   });
 
-export interface Fault {
-  name: string;
-  /** Completes "It must be ...". */
-  allowed: string;
-}
-
-const faultsOf = (
+const conflictsOf = (
   parameters: Parameters,
   rules: [name: string, applies: unknown, allowed: string][],
-): Fault[] =>
+): Conflict[] =>
   rules.flatMap(([name, applies, allowed]) =>
-    name in parameters && applies ? [{ name, allowed }] : [],
+    name in parameters && applies ? [{ path: ["parameters", name], allowed }] : [],
   );
 
 /** Their performance is set apart from their size, and they have no host cache. */
 export const isTunable = (sku: string): boolean => ["PremiumV2_LRS", "UltraSSD_LRS"].includes(sku);
 
 /** What the driver or Azure refuses for a SKU, or for want of another parameter. */
-export function faultsFor(sku: string, parameters: Parameters): Fault[] {
+export function conflictsWithSku(sku: string, parameters: Parameters): Conflict[] {
   const isOn = (name: string): boolean => parameters[name] === "true";
   const isPremium = ["Premium_LRS", "Premium_ZRS"].includes(sku);
   const onlyTunable = `unset for ${sku}: only PremiumV2_LRS and UltraSSD_LRS take it`;
   const isPrivate = parameters.networkAccessPolicy === "AllowPrivate";
-  return faultsOf(parameters, [
+  return conflictsOf(parameters, [
     ["DiskIOPSReadWrite", !isTunable(sku), onlyTunable],
     ["DiskMBpsReadWrite", !isTunable(sku), onlyTunable],
     ["LogicalSectorSize", !isTunable(sku), onlyTunable],
@@ -140,18 +135,13 @@ export interface SetByStack {
 export const clashingParameters = (
   classes: { parameters: Parameters }[],
   own: SetByStack,
-): { path: PropertyKey[]; allowed: string }[] =>
-  classes.flatMap(({ parameters }, index) =>
-    clashesIn(parameters, own).map(({ name, allowed }) => ({
-      path: [index, "parameters", name],
-      allowed,
-    })),
-  );
+): Conflict[] =>
+  classes.flatMap(({ parameters }, index) => under([index], clashesIn(parameters, own)));
 
-function clashesIn(parameters: Parameters, { setsTags, setsEncryption }: SetByStack): Fault[] {
+function clashesIn(parameters: Parameters, { setsTags, setsEncryption }: SetByStack): Conflict[] {
   const ownTags =
     "unset beside diskResourceGroup or tagDisks, with which the stack sets the tags. Use tags and tagDisks";
-  return faultsOf(parameters, [
+  return conflictsOf(parameters, [
     ["tags", setsTags, ownTags],
     ["tagValueDelimiter", setsTags, ownTags],
     [

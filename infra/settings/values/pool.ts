@@ -126,8 +126,8 @@ export const nodePool = object(shapeOf(poolFields))
     return { ...pool, skuFamilies: pool.skuFamilies ?? (named.length > 0 ? named : ["D"]) };
   })
   .superRefine((pool, context) => {
-    for (const { index, allowed } of contradictionsIn(pool)) {
-      context.addIssue({ code: "custom", path: ["requirements", index], message: allowed });
+    for (const { path, allowed } of contradictionsIn(pool)) {
+      context.addIssue({ code: "custom", path, message: allowed });
     }
   });
 

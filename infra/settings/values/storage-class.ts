@@ -1,7 +1,7 @@
 import type { z } from "zod";
 import { shapeOf, type Fields } from "../setting";
 import { flag, isUniqueBy, listOf, matching, object, oneOf } from "./basic";
-import { diskParameters, faultsFor } from "./disk-parameters";
+import { diskParameters, conflictsWithSku } from "./disk-parameters";
 import { objectName } from "./kubernetes-values";
 
 export const storageClassFields = {
@@ -49,8 +49,8 @@ export const storageClassFields = {
 
 export const storageClass = object(shapeOf(storageClassFields)).superRefine(
   ({ sku, parameters }, context) => {
-    for (const { name, allowed } of faultsFor(sku, parameters)) {
-      context.addIssue({ code: "custom", path: ["parameters", name], message: allowed });
+    for (const { path, allowed } of conflictsWithSku(sku, parameters)) {
+      context.addIssue({ code: "custom", path, message: allowed });
     }
   },
 );
