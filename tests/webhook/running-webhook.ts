@@ -58,7 +58,7 @@ export async function runWebhook(env = {}, file = undefined) {
     const lines = (await metricsPage()).split("\n");
     return Number(lines.find((line) => line.startsWith(`pv_zone_fix_${name} `))?.split(" ")[1]);
   }
-  const stop = () => (agent.destroy(), lines.resume(), running.stop());
+  const stop = () => (agent.destroy(), lines.closed || lines.resume(), running.stop());
   return {
     ...running,
     stop,

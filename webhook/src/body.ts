@@ -1,4 +1,5 @@
-import type { IncomingMessage } from "node:http";
+import type { IncomingMessage, ServerResponse } from "node:http";
+import type { Backlog } from "./backlog";
 
 /** A review holds the new and the stored object, each at most 3 MiB, and 1 MiB is left for the rest. */
 export const MAX_BODY_BYTES = 7 * 1024 * 1024;
@@ -11,10 +12,12 @@ const LARGE_BODIES_AT_ONCE = 2;
 type OnBody = (body: Buffer | undefined) => void;
 
 export class BodyReader {
-  /** Requests with a large body, oldest first. The first few are read; the rest are paused. */
+  /** Requests with a large body, oldest first. The first few are read and answered; the rest are paused. */
   private readonly large = new Set<IncomingMessage>();
 
-  read(request: IncomingMessage, onBody: OnBody): void {
+  constructor(private readonly backlog: Backlog) {}
+
+  read(request: IncomingMessage, response: ServerResponse, onBody: OnBody): void {
     if (Number(request.headers["content-length"]) > MAX_BODY_BYTES) return onBody(undefined);
     const chunks: Buffer[] = [];
     let size = 0;
@@ -27,7 +30,7 @@ export class BodyReader {
       size += chunk.length;
       chunks.push(chunk);
       if (size <= SMALL_BODY_BYTES) return;
-      if (size <= MAX_BODY_BYTES) return this.join(request);
+      if (size <= MAX_BODY_BYTES) return this.join(request, response);
       // The rest is read and dropped; closing now could reset the answer before it is seen.
       request.off("data", onData).off("end", onEnd);
       chunks.length = 0;
@@ -37,11 +40,12 @@ export class BodyReader {
     request.on("data", onData).on("end", onEnd);
   }
 
-  private join(request: IncomingMessage): void {
+  private join(request: IncomingMessage, response: ServerResponse): void {
     if (this.large.has(request)) return;
     this.large.add(request);
-    request.once("close", () => this.leave(request));
     if (this.large.size > LARGE_BODIES_AT_ONCE) request.pause();
+    // The reply can be as large as the body, so the turn lasts until that has gone too.
+    this.backlog.afterReply(response, () => this.leave(request));
   }
 
   private leave(request: IncomingMessage): void {

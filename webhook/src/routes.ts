@@ -1,6 +1,7 @@
 import type { IncomingMessage, RequestListener, ServerResponse } from "node:http";
 import { field, isObject } from "../../core";
 import { reply, review, type Review } from "./admission";
+import type { Backlog } from "./backlog";
 import { batched } from "./batch";
 import { BodyReader, hasTooManyValues, MAX_BODY_BYTES, MAX_JSON_VALUES } from "./body";
 
@@ -13,6 +14,7 @@ export interface RouteOptions {
   dryRun: boolean;
   isDraining: () => boolean;
   observer: Observer;
+  backlog: Backlog;
 }
 
 type Refusal = [status: number, reason: string];
@@ -36,14 +38,15 @@ export function pathOf({ url = "" }: IncomingMessage): string {
   return query < 0 ? url : url.slice(0, query);
 }
 
-export function routes({ dryRun, isDraining, observer }: RouteOptions): RequestListener {
-  const bodies = new BodyReader();
+export function routes({ dryRun, isDraining, observer, backlog }: RouteOptions): RequestListener {
+  const bodies = new BodyReader(backlog);
 
   function send(response: ServerResponse, status: number, type: string, body: string): void {
     // While draining, each client is sent elsewhere after a whole answer, never in mid-request.
     if (isDraining()) response.shouldKeepAlive = false;
-    response.writeHead(status, ["Content-Type", type, "Content-Length", Buffer.byteLength(body)]);
-    response.end(body);
+    const bytes = Buffer.byteLength(body);
+    response.writeHead(status, ["Content-Type", type, "Content-Length", bytes]);
+    backlog.send(response, body, bytes);
   }
 
   function refuse(response: ServerResponse, [status, reason]: Refusal): void {
@@ -72,7 +75,7 @@ export function routes({ dryRun, isDraining, observer }: RouteOptions): RequestL
       return refuse(response, [415, "Content-Type must be application/json"]);
     }
     const started = performance.now();
-    bodies.read(request, (body) => answer({ body, response, started }));
+    bodies.read(request, response, (body) => answer({ body, response, started }));
   }
 
   return (request, response) => {

@@ -5,6 +5,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { SecureContextOptions } from "node:tls";
 import type { Logger } from "pino";
 import { messageOf } from "../../core";
+import { Backlog } from "./backlog";
 import type { Config } from "./config";
 import { loadKeyPair, watchKeyPair, type KeyPair } from "./key-pair";
 import type { Metrics } from "./metrics";
@@ -18,8 +19,8 @@ const TIMEOUTS = {
   // Above Go's 90 s, so that the API server closes first and never sends into a closing connection.
   keepAliveTimeout: 120_000,
 };
-/** Bounds the memory that stalled clients can hold. */
-const MAX_CONNECTIONS = 1024;
+/** Bounds the memory that stalled clients can hold. A connection can take 200 KiB. */
+const MAX_CONNECTIONS = 256;
 const MAX_METRICS_CONNECTIONS = 64;
 
 export interface Webhook {
@@ -41,16 +42,19 @@ export async function startWebhook(
 ): Promise<Webhook> {
   let draining = false;
   const pair = loadKeyPair(config);
+  const backlog = new Backlog();
+  const limits = { ...TIMEOUTS, ServerResponse: backlog.ServerResponse };
   const server = https.createServer(
-    { ...tlsOptions(pair), ...TIMEOUTS, handshakeTimeout: TIMEOUTS.headersTimeout },
+    { ...tlsOptions(pair), ...limits, handshakeTimeout: TIMEOUTS.headersTimeout },
     routes({
       dryRun: config.dryRun,
       isDraining: () => draining,
       observer,
+      backlog,
     }),
   );
   server.maxConnections = MAX_CONNECTIONS;
-  const metricsServer = http.createServer(TIMEOUTS, metrics.serve);
+  const metricsServer = http.createServer(limits, metrics.serve);
   metricsServer.maxConnections = MAX_METRICS_CONNECTIONS;
 
   metrics.setCertificateExpiry(pair.expires);
