@@ -80,7 +80,7 @@ export const isReady = ({ metadata, status }: Pod): boolean =>
 export const podsMounting = (pods: Pod[], claims: string[]): Pod[] =>
   pods.filter((pod) => claimsOf(pod).some(({ name }) => claims.includes(name)));
 
-type Owner = NonNullable<Owned["metadata"]["ownerReferences"]>[number];
+export type Owner = NonNullable<Owned["metadata"]["ownerReferences"]>[number];
 
 export const ownerOf = ({ metadata }: Owned): Owner | undefined =>
   metadata.ownerReferences?.find(({ controller }) => controller);

@@ -147,22 +147,27 @@ function rollbackBlocker(moveState: MoveState, state: StepInput): Step | undefin
   );
 }
 
-function untilReturned({ move, claim, old, copy }: MoveState, state: StepInput): Step | undefined {
+function untilReturned(moveState: MoveState, state: StepInput): Step | undefined {
+  const { move, claim, old, copy } = moveState;
   if (!old) return undefined;
   const keeping = untilMarkedAndRetained(old, state.name, "old");
   if (keeping || roleOf(move, claim) === "returned") return keeping;
   if (claim) return (copy && untilRetained(copy)) ?? untilDeleted(claim);
-  return untilClaimed(move, old, state);
+  return untilClaimed(moveState, old, state);
 }
 
-function untilClaimed(move: Move, old: Volume, state: StepInput): Write | undefined {
+function untilClaimed(
+  { move, owners = [] }: MoveState,
+  old: Volume,
+  state: StepInput,
+): Write | undefined {
   if (isReleased(old) && old.spec.claimRef?.uid) return reserving(old);
   // Until the volume controller has seen that, it would leave the claim for its next resync.
   if (old.status.phase !== "Available") return undefined;
   return create(
     `created the PVC ${move.claim.metadata.name} for its old volume`,
     claimsPathExemptFromHold(state.migration.namespace),
-    claimForOldDisk(move),
+    claimForOldDisk(move, owners),
   );
 }
 

@@ -1,5 +1,6 @@
 // The claims that a migration creates, and how it recognises them.
 import { claimPath, diskOf, type Claim, type Volume } from "../cluster/objects";
+import type { Owner } from "../cluster/workloads";
 import { FIELD_MANAGER } from "../operation/hold/policy";
 import { guard, patch, remove, wait, type Wait, type Write } from "../operation/step";
 import type { Move } from "./journal";
@@ -13,16 +14,23 @@ const OF_BINDING = /^(pv|volume|volume\.beta)\.kubernetes\.io\//;
 /** The oldest way to name a class. It would overrule `storageClassName`. */
 export const CLASS_ANNOTATION = "volume.beta.kubernetes.io/storage-class";
 
-function metadataOf({ claim }: Move, added: Record<string, string | undefined>): object {
-  const { name, labels, annotations = {}, ownerReferences } = claim.metadata;
+function metadataOf(
+  { claim }: Move,
+  ownerReferences: Owner[],
+  added: Record<string, string | undefined>,
+): object {
+  const { name, labels, annotations = {} } = claim.metadata;
   const own = Object.entries(annotations).filter(([key]) => !OF_BINDING.test(key));
   return { name, labels, ownerReferences, annotations: { ...Object.fromEntries(own), ...added } };
 }
 
-export function claimForCopy(move: Move, node?: string): object {
+/** Only for dry runs. A claim that is stored takes its owners from the cluster. */
+export const savedOwners = ({ claim }: Move): Owner[] => claim.metadata.ownerReferences ?? [];
+
+export function claimForCopy(move: Move, owners: Owner[], node?: string): object {
   const { accessModes, volumeMode } = move.claim.spec;
   return {
-    metadata: metadataOf(move, { [SELECTED_NODE]: node }),
+    metadata: metadataOf(move, owners, { [SELECTED_NODE]: node }),
     spec: {
       accessModes,
       volumeMode,
@@ -37,8 +45,8 @@ export function claimForCopy(move: Move, node?: string): object {
   };
 }
 
-export const claimForOldDisk = (move: Move): object => ({
-  metadata: metadataOf(move, {
+export const claimForOldDisk = (move: Move, owners: Owner[]): object => ({
+  metadata: metadataOf(move, owners, {
     [CLASS_ANNOTATION]: move.claim.metadata.annotations?.[CLASS_ANNOTATION],
   }),
   spec: { ...move.claim.spec, volumeName: move.volume },

@@ -2,7 +2,7 @@ import { messageOf } from "../../core";
 import { hasStatus } from "../cluster/api";
 import { conflictingWebhookRefusal } from "../cluster/conflicting-webhook";
 import { claimsPathExemptFromHold } from "../operation/hold/policy";
-import { claimForCopy, claimForOldDisk } from "./claims";
+import { claimForCopy, claimForOldDisk, savedOwners } from "./claims";
 import { subjectOf, type Migration, type Move } from "./journal";
 import type { Run } from "./migrator";
 
@@ -25,10 +25,15 @@ export async function dryRunRefusal(
     return `the cluster would not take ${what}: ${messageOf(error)}`;
   }
   for (const move of moves) {
+    const owners = savedOwners(move);
     const refusal =
       (await conflictingWebhookRefusal(api, move.volume, flags)) ??
-      (await refusalOf("the new PVC", claimForCopy(move), move)) ??
-      (await refusalOf("the old PVC back, if the copy failed", claimForOldDisk(move), move));
+      (await refusalOf("the new PVC", claimForCopy(move, owners), move)) ??
+      (await refusalOf(
+        "the old PVC back, if the copy failed",
+        claimForOldDisk(move, owners),
+        move,
+      ));
     if (refusal) return refusal;
   }
   const request = journals.toWrite(subjectOf(migration), migration);

@@ -181,7 +181,7 @@ function untilRestored(moveState: MoveState, state: StepInput): Step | undefined
 }
 
 function untilProvisioned(
-  { move, claim, node, restoreError }: MoveState,
+  { move, claim, owners = [], node, restoreError }: MoveState,
   { migration: { namespace } }: StepInput,
 ): Step {
   const { name } = move.claim.metadata;
@@ -192,7 +192,7 @@ function untilProvisioned(
     return create(
       `created the PVC ${name} in the class ${move.to}`,
       claimsPathExemptFromHold(namespace),
-      claimForCopy(move, node),
+      claimForCopy(move, owners, node),
     );
   // The provisioner takes the annotation off when the node has gone.
   const metadata = { ...guard(claim), annotations: { [SELECTED_NODE]: node } };

@@ -3,11 +3,12 @@ import type { Api } from "../cluster/api";
 import { claim, claimPath, diskOf, inNamespace, named, volume, VOLUMES } from "../cluster/objects";
 import type { Claim, Volume } from "../cluster/objects";
 import { sharedList } from "../cluster/shared-list";
+import type { Owner } from "../cluster/workloads";
 import type { PodHold } from "../operation/hold/pod-hold";
 import type { Hold } from "../operation/hold/policy";
 import { heldPods, type HoldState } from "../operation/hold/steps";
 import type { Journals as Repairs } from "../repair/journal";
-import { claimForOldDisk, provisionedFor, roleOf, SELECTED_NODE } from "./claims";
+import { claimForOldDisk, provisionedFor, roleOf, savedOwners, SELECTED_NODE } from "./claims";
 import {
   claimsIn,
   subjectOf,
@@ -19,6 +20,7 @@ import {
 } from "./journal";
 import { MIGRATION, migrationOf } from "./marks";
 import { node, nodeIn, NODES } from "./nodes";
+import { ownersOf } from "./owners";
 import {
   content,
   CONTENTS,
@@ -36,6 +38,8 @@ const event = z.object({ message: z.string().default("") });
 export interface MoveState {
   move: Move;
   claim?: Claim;
+  /** While the claim is missing: those of its owners that still exist. */
+  owners?: Owner[];
   old?: Volume;
   /** The volume of the copy's claim, or else the one that the journal names. */
   copy?: Volume;
@@ -102,7 +106,7 @@ export class Observer {
       this.snapshotsOf(migration, name),
     ]);
     // Last, so that what was read before is known to have happened under this hold.
-    const [trial = {}] = migration.moves.map(claimForOldDisk);
+    const [trial = {}] = migration.moves.map((move) => claimForOldDisk(move, savedOwners(move)));
     const isStarting = phase === "starting" || phase === "restarting";
     const hold = await pods.observe(this.holdOf(migration, name), trial, isStarting);
     const isTaking =
@@ -149,6 +153,7 @@ export class Observer {
         ...state,
         isMerging: !!copyName && !!(await this.repairs.read(copyName)),
         ...(await this.restoreOf(state, namespace)),
+        owners: found ? undefined : (await ownersOf(this.api, namespace, move)).live,
       };
     return { ...state, sharedWith: await this.sharerOfDisk(wentBack ? copy : old, phase) };
   }

@@ -5,6 +5,7 @@ import { subjectOf } from "./journal";
 import { Migrator, type Run } from "./migrator";
 import { whatToChange, whatWillBeDown } from "./notes";
 import { plannedRowsOf, outcomeOf } from "./outcome";
+import { ownerWarnings } from "./owners";
 import type { Unit } from "./plan";
 import { dryRunRefusal } from "./dry-run";
 import { rowsOf, type Row } from "./report";
@@ -34,10 +35,11 @@ export function taskFor(
   async function work(interruption: AbortSignal): Promise<Ending<Row[]>> {
     const refusal = await refusalOf(unit, workloads, run, options);
     if (refusal) return { outcome: rowsOf(migration, "refused", refusal) };
+    const warnings = goal === "cleanup" ? [] : await warningsOfOwners();
     const migrator = new Migrator(run, migration, options, interruption);
     const end = await (apply ? migrator.apply() : migrator.plan());
     const rows = "kind" in end ? outcomeOf(goal, end, migrator) : plannedRowsOf(goal, end);
-    const outcome = rows.map((row) => ({ ...row, notes: notesFor(row) }));
+    const outcome = rows.map((row) => ({ ...row, notes: notesFor(row, warnings) }));
     if (goal === "cleanup" || !rows.some(({ result }) => result === "failed")) return { outcome };
     // Whatever left a claim without its volume would probably do the same to every further one.
     const isStranded = ["switching", "reverting"].includes(migrator.migration.phase);
@@ -48,16 +50,32 @@ export function taskFor(
     };
   }
 
-  function notesFor({ name, result }: Row): string[] | undefined {
+  /** A lost connection is left for the migration itself to report. */
+  const warningsOfOwners = (): Promise<string[][]> =>
+    Promise.all(
+      migration.moves.map((move) => ownerWarnings(run.holds.api, migration, move).catch(() => [])),
+    );
+
+  function notesFor({ name, result }: Row, warnings: string[][]): string[] | undefined {
     const move = migration.moves.find(({ claim }) => claim.metadata.name === name);
     if (!move || goal === "cleanup" || !["planned", "migrated"].includes(result)) return undefined;
     const down = result === "planned" ? whatWillBeDown(migration, workloads) : [];
+    const ofOwners = warnings[migration.moves.indexOf(move)] ?? [];
     if (goal === "rollback")
-      return [...down, "Afterwards, undo what you changed in git or Helm for the new class."];
+      return [
+        ...down,
+        ...ofOwners,
+        "Afterwards, undo what you changed in git or Helm for the new class.",
+      ];
     const losses = (unit.losses?.get(name) ?? []).map(
       (loss) => `Warning for ${migration.namespace}/${name}: ${loss}`,
     );
-    return [...down, ...losses, ...whatToChange(move, migration, workloads, run.flags)];
+    return [
+      ...down,
+      ...losses,
+      ...ofOwners,
+      ...whatToChange(move, migration, workloads, run.flags),
+    ];
   }
 
   return {

@@ -181,6 +181,40 @@ describe("migrate, beside the real controllers, driver, provisioner and snapshot
     await assertMoved(site, ["files"]);
   });
 
+  it("gives no PVC to a StatefulSet that was made anew while the PVC was missing", async () => {
+    for (const flags of [[], ["--rollback"]]) {
+      const site = await rig.deploy(`orphaned-${flags.length}`, [statefulSet()]);
+      const args = ["migrate", "-n", site.name, "sts/db", "--apply"];
+      await rig.meddle(
+        args,
+        (write) => /^DELETE \S*claims/.test(write),
+        (running) => running.stop(),
+      );
+      const sets = site.pathOf(statefulSet());
+      await until("the PVC to go", async () => {
+        return (await api.list(site.at("persistentvolumeclaims"))).length === 0;
+      });
+      await api.send("DELETE", `${sets}/db`, { propagationPolicy: "Orphan" });
+      const { metadata } = await until("the new StatefulSet", () =>
+        api.create(sets, statefulSet()),
+      );
+
+      let created;
+      const { code, output } = await rig.meddle(
+        [...args, ...flags],
+        (write) => /^POST \S*claims/.test(write) && (created = write),
+        ({ child }) => /ownerReferences":\[\{/.test(created) && child.kill("SIGKILL"),
+      );
+      assert.equal(code, 0, `${created}\n${output}`);
+      await site.untilReady();
+      rig.assertNoWriteLost(site);
+      await until(
+        "the new StatefulSet to own the PVC",
+        async () => (await site.claim()).metadata.ownerReferences[0].uid === metadata.uid,
+      );
+    }
+  });
+
   it("moves a pod's claims in one outage, keeps Retain, and shows its progress on a terminal", async () => {
     const site = await rig.deploy("pair", [statefulSet({ claims: { data: "lrs", logs: "lrs" } })]);
     await api.patch(`${PVS}/${(await site.volume()).metadata.name}`, {
