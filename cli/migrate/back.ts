@@ -56,8 +56,7 @@ export function turnBack(state: StepInput, failure?: string): Write {
       );
     return entering(isMissing ? "reverting" : "restarting", state, { wentBack: true, failure });
   }
-  const wasUsed =
-    wasHoldBroken(state) && moves.some(({ move, claim }) => roleOf(move, claim) === "copy");
+  const wasUsed = mayHaveUsedCopies(state);
   const changes = { wasUsed, moves: moves.map(withCopy) };
   // A pod may have written to the copies. Only the user may discard that.
   if (failure && wasUsed && moves.every(({ copy, claim }) => isInUse(copy, claim)))
@@ -68,6 +67,32 @@ export function turnBack(state: StepInput, failure?: string): Write {
 /** Whether a pod may have run since the snapshots were taken. */
 export const wasHoldBroken = ({ hold, migration }: StepInput): boolean =>
   identityOf(hold) !== migration.hold || heldPods(hold).length > 0;
+
+/** Until the hold is lifted on purpose, any break in it may have let a pod onto a copy. */
+export const mayHaveUsedCopies = (state: StepInput): boolean =>
+  !!state.migration.wasUsed ||
+  (wasHoldBroken(state) &&
+    state.moves.some(({ move, claim, copy }) => copy || roleOf(move, claim) === "copy"));
+
+/** Why only a run with --rollback may go on with the way back. */
+export function whyRollbackIsNeeded(state: StepInput): string | undefined {
+  const { phase } = state.migration;
+  if ((phase !== "stopping" && phase !== "reverting") || !mayHaveUsedCopies(state))
+    return undefined;
+  const left = state.moves.find(
+    ({ move, claim, copy }) => copy && roleOf(move, claim) !== "returned",
+  );
+  return (
+    left &&
+    `a pod may have written to the copy of ${left.move.claim.metadata.name}, and the old disk lacks those writes. Only --rollback goes back to it, and keeps the copy until --cleanup`
+  );
+}
+
+/** A hold can be broken on the way back too. That is noted before anything hides it. */
+export const untilUseIsNoted = (state: StepInput): Write | undefined =>
+  state.migration.phase === "reverting" && !state.migration.wasUsed && mayHaveUsedCopies(state)
+    ? entering("reverting", state, { wasUsed: true })
+    : undefined;
 
 /** Named even before it exists, since Azure may still be making it. */
 const withCopy = ({ move, claim }: MoveState): Move =>
@@ -178,14 +203,19 @@ export const untilLeftoversAreRemoved = (
 ): Write | undefined =>
   untilUnwrapped(moveState, state) ?? untilManagedAsBefore(moveState.move, moveState.claim);
 
+/** Whether somebody has offered the copy to another claim than the one it was made for. */
+const isReassigned = ({ copy }: MoveState): boolean =>
+  !!copy &&
+  copy.metadata.name !== provisionedFor({ metadata: { uid: copy.spec.claimRef?.uid ?? "" } });
+
 /** Copies that no pod has used hold nothing of their own, and go at once. */
 export function whileRestarting(state: StepInput): Step {
   const step = untilStarted(state.hold) ?? forEachMove(state, untilLeftoversAreRemoved);
   if (step) return step;
-  if (state.migration.wasUsed)
+  if (state.migration.wasUsed || state.moves.some(isReassigned))
     return (
       forEachMove(state, ({ copy }) => copy && untilMarkedAndRetained(copy, state.name, "copy")) ??
-      entering("rolled-back", state)
+      entering("rolled-back", state, { wasUsed: true })
     );
   return untilNothingIsLeft(state) ?? removingJournal(state) ?? ended("gone");
 }

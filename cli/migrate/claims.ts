@@ -68,7 +68,8 @@ export function roleOf(
 }
 
 /** The provisioner's name for the volume that it makes for a claim. */
-export const provisionedFor = ({ metadata }: Claim): string => `pvc-${metadata.uid}`;
+export const provisionedFor = ({ metadata }: { metadata: { uid: string } }): string =>
+  `pvc-${metadata.uid}`;
 
 export const hasOldDisk = (move: Move, volume?: Volume): volume is Volume =>
   !!volume && !volume.metadata.deletionTimestamp && diskOf(volume) === move.disk;

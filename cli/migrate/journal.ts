@@ -89,6 +89,10 @@ export const subjectOf = (migration: Migration): string =>
 export const isFinished = ({ phase }: Migration): boolean =>
   phase === "migrated" || phase === "rolled-back";
 
+/** Whether it is on its way back from copies that a pod may have written to. */
+export const needsRollbackFlag = ({ phase, wasUsed }: Migration): boolean =>
+  phase === "stopping" || (phase === "reverting" && !!wasUsed);
+
 export const saved = (current: Claim): Move["claim"] => savedClaim.parse(current);
 
 /** The journals of migrations, by their first claim. */

@@ -109,7 +109,9 @@ export class Migrator implements Operation<End> {
     const state = { ...(await observer.stateOf(this.migration, this.pods, last)), journals, flags };
     this.state = state;
     this.migration = state.migration;
-    if (state.journal && isUnderWay(this.intent, state.migration.phase)) this.intent = {};
+    const { goal } = this.intent;
+    if (goal && state.journal && isUnderWay(this.intent, state.migration.phase))
+      this.intent = { isRollback: goal === "rollback" };
     return state;
   }
 

@@ -1,12 +1,15 @@
 import { untilRemoved } from "../operation/hold/steps";
 import type { Write } from "../operation/step";
+import { isRetained } from "../repair/changes";
 import {
   turnBack,
   rollbackRefusal,
   untilNothingIsLeft,
+  untilUseIsNoted,
   whileRestarting,
   whileReverting,
   whileStopping,
+  whyRollbackIsNeeded,
 } from "./back";
 import { cleanupRefusal, whileCleaning } from "./cleanup";
 import { obstacleTo, whileCopying, whileStarting, whileSwitching } from "./forward";
@@ -33,10 +36,12 @@ const PHASES: Record<Phase, (state: StepInput) => Step> = {
 export interface Intent {
   /** Undefined once the journal records the goal. The run then only follows the journal. */
   goal?: Goal;
+  /** Whether the goal was a rollback, once it is undefined. */
+  isRollback?: boolean;
   allowUnused?: boolean;
 }
 
-export function nextStep(state: StepInput, { goal, allowUnused }: Intent): Step {
+export function nextStep(state: StepInput, { goal, isRollback, allowUnused }: Intent): Step {
   if (!state.journal) return goal === "migrate" ? beginning(state) : afterTheJournal(state);
   const turn =
     goal === "rollback"
@@ -44,7 +49,17 @@ export function nextStep(state: StepInput, { goal, allowUnused }: Intent): Step 
       : goal === "cleanup"
         ? towardCleanup(state, allowUnused)
         : undefined;
-  return turn ?? PHASES[state.journal.phase](state);
+  return (
+    turn ??
+    untilUseIsNoted(state) ??
+    (goal === "rollback" || isRollback ? undefined : withoutRollback(state)) ??
+    PHASES[state.journal.phase](state)
+  );
+}
+
+function withoutRollback(state: StepInput): Step | undefined {
+  const reason = whyRollbackIsNeeded(state);
+  return reason ? ended("stuck", reason) : undefined;
 }
 
 function beginning(state: StepInput): Step {
@@ -59,8 +74,10 @@ function afterTheJournal(state: StepInput): Step {
     ({ claim, old, copy }) => isInUse(old, claim) || isInUse(copy, claim),
   );
   if (!isSettled) return ended("gone");
+  // The journal as last read may be older than a copy's use. A run that found it unused let it go.
   const isUnused =
-    !state.migration.wasUsed && state.moves.every(({ claim, old }) => isInUse(old, claim));
+    !state.migration.wasUsed &&
+    state.moves.every(({ claim, old, copy }) => isInUse(old, claim) && !(copy && isRetained(copy)));
   return (
     untilRemoved(state.hold) ??
     forEachMove(state, untilUnwrapped) ??

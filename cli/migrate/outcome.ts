@@ -1,8 +1,9 @@
 // Puts into words what a migration has come to, or would.
 import { diskOf } from "../cluster/objects";
 import { isBound } from "../operation/hold/steps";
+import { mayHaveUsedCopies, whyRollbackIsNeeded } from "./back";
 import { unusedVolume } from "./cleanup";
-import { isFinished, type Migration, type Phase } from "./journal";
+import { isFinished, needsRollbackFlag, type Migration, type Phase } from "./journal";
 import type { Migrator } from "./migrator";
 import { rowsOf, type Row } from "./report";
 import type { End, Goal, StepInput } from "./step";
@@ -27,8 +28,15 @@ export function statusOf(migration: Migration): Row[] {
     : rowsOf(
         migration,
         "unfinished",
-        `${STAGES[phase]}. If no run is at work on it: --apply${phase === "cleaning" ? " --cleanup" : ""}`,
+        `${STAGES[phase]}. If no run is at work on it: --apply${flagToFinish(migration)}`,
       );
+}
+
+function flagToFinish(migration: Migration): string {
+  if (migration.phase === "cleaning") return " --cleanup";
+  return needsRollbackFlag(migration)
+    ? " --rollback, which leaves behind what was written to the copy"
+    : "";
 }
 
 /** What --apply would do. */
@@ -38,12 +46,12 @@ export function plannedRowsOf(goal: Goal, state: StepInput): Row[] {
   if (goal === "migrate")
     return rows(
       journal
-        ? `finish what was begun: ${STAGES[migration.phase]}`
+        ? (whyRollbackIsNeeded(state) ?? `finish what was begun: ${STAGES[migration.phase]}`)
         : "copy its disk through a snapshot",
     );
   if (goal === "rollback")
     return rows(
-      migration.wasUsed
+      mayHaveUsedCopies(state)
         ? "put the old disk back. This discards all that was written since the migration"
         : "put the old disk back. No pod has used the copy",
     );
@@ -96,7 +104,7 @@ function howToGoOn(goal: Goal, state?: StepInput): string {
   const where = isBound(hold)
     ? "Its pod is held down, and the old disk is on Retain"
     : `For now ${STAGES[migration.phase]}`;
-  if (goal === "rollback" || migration.wentBack)
+  if (goal === "rollback" || migration.wentBack || needsRollbackFlag(migration))
     return `. ${where}. To finish: ${resume.includes("--rollback") ? resume : `${resume} --rollback`}`;
   return `. ${where}. Add --rollback to go back, or finish with: ${resume}`;
 }

@@ -11,6 +11,7 @@ import type { Journals as Repairs } from "../repair/journal";
 import { claimForOldDisk, provisionedFor, roleOf, savedOwners, SELECTED_NODE } from "./claims";
 import {
   claimsIn,
+  needsRollbackFlag,
   subjectOf,
   type Journal,
   type Journals,
@@ -119,9 +120,9 @@ export class Observer {
   }
 
   private holdOf(migration: Migration, name: string): Hold {
-    const { namespace, workload, ready, moves, phase } = migration;
+    const { namespace, workload, ready, moves } = migration;
     const claims = claimsIn(migration);
-    const way = phase === "stopping" ? " --rollback" : "";
+    const way = needsRollbackFlag(migration) ? " --rollback" : "";
     return {
       name,
       namespace,

@@ -320,6 +320,28 @@ describe("migrate, when something goes wrong", () => {
         rig.assertNoWriteLost(site);
       },
 
+      async "keeps a copy that a pod got while it was going back, and leaves it only with --rollback"() {
+        const site = await deploy("overtaken");
+        await rig.meddle(argsFor(site), (write) => /^POST \S*claims/.test(write), kill);
+        await rig.meddle(argsFor(site, "--rollback"), (write) => /reverting/.test(write), kill);
+        await breakHold(site);
+        await site.untilReady();
+        const copy = await site.disk();
+        const { code, reason } = await site.migrate("sts/db", "--apply");
+        assert.deepEqual([code, (await site.disk()).id], [2, copy.id], reason);
+        rig.assertNoWriteLost(site);
+
+        const terminal = await openTerminal(rig.plane);
+        await terminal(/pv-zone-fix .*--rollback.*/.exec(reason)[0]);
+        await assertRolledBack(site);
+        assert.deepEqual(
+          [await rig.leftOf(site), rig.disksOf(site).length],
+          [["journal", "label", "snapshot"], 2],
+        );
+        assert.equal((await site.migrate("sts/db", "--cleanup", "--apply")).code, 0);
+        await rig.assertAsBefore(site, site.before);
+      },
+
       async "deletes no claim that somebody else made, and gives the way back"() {
         const site = await deploy("foreign");
         await rig.meddle(argsFor(site), (write) => /^DELETE \S*claims/.test(write), kill);
