@@ -154,9 +154,16 @@ export class Observer {
         ...state,
         isMerging: !!copyName && !!(await this.repairs.read(copyName)),
         ...(await this.restoreOf(state, namespace)),
-        owners: found ? undefined : (await ownersOf(this.api, namespace, move)).live,
+        ...(await this.ownersForNewClaim(state, namespace)),
       };
     return { ...state, sharedWith: await this.sharerOfDisk(wentBack ? copy : old, phase) };
+  }
+
+  private async ownersForNewClaim(
+    { move, claim }: MoveState,
+    namespace: string,
+  ): Promise<Partial<MoveState>> {
+    return claim ? {} : { owners: (await ownersOf(this.api, namespace, move)).live };
   }
 
   private async restoreOf(
