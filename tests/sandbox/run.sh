@@ -2,7 +2,8 @@
 # Runs mocha on the sandbox's tests, or on the files given. Other arguments go to mocha.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
-tests/sandbox/parts/build.sh kubernetes pulumi kubernetes-provider karpenter >/dev/null
+build() { tests/sandbox/parts/build.sh "$@" >/dev/null; }
+build kubernetes karpenter
 
 unshare -rn ip link set lo up || {
   echo "The sandbox's tests need a network namespace: allow user namespaces, or run as root." >&2
@@ -22,6 +23,7 @@ isolated() {
 }
 
 if [[ " $* " == *.test.ts* ]]; then
+  build pulumi kubernetes-provider
   isolated "$@"
   exit
 fi
@@ -35,6 +37,14 @@ report() {
 }
 export -f isolated report
 
-# The tests often wait, so twice as many files as cores run at a time. The longest start first.
-printf '%s\n' tests/sandbox/{cli/explain-differential,stack/{upgrade,*},cli/*,admission/*}.test.ts | awk '!seen[$0]++' |
-  xargs -n 1 -P $(($(nproc) * 2)) bash -c 'report "$@"' report "$@"
+once() { awk '!seen[$0]++'; }
+
+# The longest of each group start first. The first group runs while Pulumi is being built.
+files() {
+  printf '%s\n' tests/sandbox/cli/{explain-differential,migrate-faults,*}.test.ts | once
+  build pulumi kubernetes-provider
+  printf '%s\n' tests/sandbox/{stack/{interrupted-replacement,upgrade,replacement,*},admission/*}.test.ts | once
+}
+
+# The tests often wait, so twice as many files as cores run at a time.
+files | xargs -n 1 -P $(($(nproc) * 2)) bash -c 'report "$@"' report "$@"

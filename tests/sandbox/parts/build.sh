@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Builds the sandbox's Go programs and prints, as a PATH, the folders that hold them.
 # Usage: build.sh [PART...]   (every part without arguments)
-# A part is cached outside the checkout under the hash of its files, so fresh clones reuse it.
+# A part is cached outside the checkout under the hash of its files and its flags, so fresh clones reuse it.
 set -euo pipefail
 
 parts_dir=$(cd "$(dirname "$0")" && pwd)
@@ -41,6 +41,12 @@ build() {
   esac
 }
 
+what_it_is_built_from() {
+  echo "$CGO_ENABLED"
+  declare -f compile build
+  find . -type f | LC_ALL=C sort | xargs cat
+}
+
 command -v go >/dev/null || {
   echo "The sandbox is built with Go, which is not on PATH. Install it: https://go.dev/dl" >&2
   exit 1
@@ -50,7 +56,7 @@ command -v go >/dev/null || {
 folders=()
 for part in "$@"; do
   cd "$parts_dir/$part"
-  folder=$cache/$part-$(LC_ALL=C; find . -type f | sort | xargs cat | sha256sum | cut -c1-16)
+  folder=$cache/$part-$(what_it_is_built_from | sha256sum | cut -c1-16)
   if [ ! -d "$folder" ]; then
     echo "Building $part (once; minutes on two cores)" >&2
     mkdir -p "$cache"
