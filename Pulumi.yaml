@@ -65,10 +65,10 @@ config:
     description: 'Weekly, in UTC: { day: Sunday, start: "02:00", hours: 4 }. notAllowed lists spans of dates without any, each with start and end. Unset: any time.'
     default: ""
   admins:
-    description: "A list of objectId and type: Group, User or ServicePrincipal. It must cover whoever deploys. Unset: whoever runs Pulumi."
+    description: "A list of objectId and type: Group, User or ServicePrincipal. It must cover whoever deploys. Unset: everybody who has run up."
     default: ""
   access:
-    description: "Roles for teams: objectId, type, role (reader, writer, admin) and optional namespaces. Unset: []."
+    description: "Roles for teams: objectId, type, role (reader, writer, admin) and namespaces, which admin needs. Unset: []."
     default: ""
   accessTimeoutSeconds:
     description: How long up waits for the admin role to take effect.
@@ -101,19 +101,19 @@ config:
     description: "The resource ID of an existing zone named privatelink.<region>.azmk8s.io, or of a subzone of that. Fixed. Unset: AKS makes the zone."
     default: ""
   logRetentionDays:
-    description: "30 to 730. Turns on control-plane logs and Container Insights. Unsetting it deletes the workspace. Unset: no logs."
+    description: "30 to 730. Turns on control-plane logs and Container Insights. Unset: no logs."
     default: ""
   logWorkspaceId:
     description: The resource ID of an existing workspace, in any region. Turns on the same logs, and the stack makes no workspace.
     default: ""
   monitoring:
-    description: "Azure's managed Prometheus, with alerts. {} turns it on. Unsetting it deletes the workspace. Unset: off."
+    description: "Azure's managed Prometheus, with alerts. {} turns it on. Unset: off."
     default: ""
   acrId:
     description: The resource ID of an existing registry. The stack then makes none. Excludes acrName.
     default: ""
   acrName:
-    description: "5 to 50 letters and digits. A new name replaces the registry, images and all. Unset: the name that it has, or acrnapwebhook<random>."
+    description: "5 to 50 letters and digits. A new name makes a new, empty registry. Unset: the name that it has, or acrnapwebhook<random>."
     default: ""
   acrSku:
     description: Or Premium, which is zone-redundant if it is created so.
@@ -180,6 +180,9 @@ config:
     default: false
   replaceCluster:
     description: The token that a refused edit prints. It permits that one edit.
+    default: ""
+  confirmDeletion:
+    description: "The tokens that a refused loss prints. Each permits that one loss. Unset: []."
     default: ""
   extension:
     description: A module with resources of your own, by its path from the project's root.

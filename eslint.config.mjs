@@ -13,7 +13,8 @@ const LAYERS = [
   ["zone-fix"],
   ["azure", "image"],
   ["kubernetes"],
-  ["settings"],
+  ["losses"],
+  ["settings", "state"],
   ["pulumi"],
 ];
 const ofInfra = [tests, folder("webhook"), folder("cli")];

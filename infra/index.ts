@@ -1,27 +1,21 @@
 import "./node-version";
-import { Stash } from "@pulumi/pulumi";
-import { refuseToDropCluster } from "./azure/guard/dropped-cluster";
-import { after } from "./pulumi/inputs";
-import { readSettings } from "./settings";
+import { keepSecrets, readSettings } from "./settings";
 import { deployOnExisting } from "./stacks/existing-cluster";
 import { loadExtension } from "./stacks/extension";
 import { deployOwnCluster } from "./stacks/own-cluster";
 import { checkProjectName } from "./stacks/project-name";
+import { watchResources } from "./stacks/stack-check";
 
 const settings = readSettings();
+keepSecrets(settings);
+const checkOnDestroy = watchResources();
 const extend = loadExtension(settings.extension);
 const named = checkProjectName(settings);
-const checked = named.then(() => refuseToDropCluster(settings));
 
-// Part of the state's format. It stays true, so that an earlier release still guards the cluster.
-new Stash(
-  "owns-cluster",
-  { input: !settings.existingCluster },
-  { ignoreChanges: settings.existingCluster ? ["input"] : [], dependsOn: after(checked) },
-);
+const deployment = settings.existingCluster
+  ? deployOnExisting(settings, settings.existingCluster, named)
+  : deployOwnCluster(settings, named);
+const outputs = extend(deployment);
+checkOnDestroy(deployment.deletionCheck);
 
-export = extend(
-  settings.existingCluster
-    ? deployOnExisting(settings, settings.existingCluster, checked)
-    : deployOwnCluster(settings, named),
-);
+export = outputs;

@@ -15,6 +15,8 @@ export const componentType = (name: string): string => `aks-nap-webhook:index:${
 
 /** Tells this stack's objects from others' on a shared cluster. */
 export const OWNER_LABEL = "aks-nap-webhook/stack";
+/** An annotation. It tells two stacks of one name apart. */
+export const OWNER_ID = "aks-nap-webhook/stack-id";
 export const ownerLabelOf = (project: string, stack: string): string =>
   fitName(`${project}-${stack}`, 63);
 export const ownerLabelValue = (): string => ownerLabelOf(getProject(), getStack());
@@ -24,6 +26,9 @@ export const SHIPPED_PROJECT = "aks-nap-webhook";
 
 /** The webhook's namespace, its image, and most things that belong to it. */
 export const WEBHOOK_NAME = "pv-zone-fix-webhook";
+
+/** cert-manager's namespace, and its release. */
+export const CERT_MANAGER_NAME = "cert-manager";
 
 /** The headroom's namespace, and all that is in it. */
 export const HEADROOM_NAME = "headroom";

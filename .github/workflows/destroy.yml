@@ -3,12 +3,14 @@ on:
   workflow_dispatch:
     inputs:
       stack:
-        description: The stack to destroy, with every disk outside its diskResourceGroup
+        description: The stack to destroy
         type: environment
         required: true
       confirmation:
         description: Type "destroy", a space and the stack's name
         required: true
+      token:
+        description: If a run was refused, the CONFIRM_DELETION token that it printed for its list of losses
 
 permissions: {}
 
@@ -50,3 +52,5 @@ jobs:
           backend-url: ${{ vars.PULUMI_BACKEND_URL }}
           stack: ${{ inputs.stack }}
       - run: pulumi destroy --stack "$STACK" --yes --non-interactive
+        env:
+          CONFIRM_DELETION: ${{ inputs.token }}

@@ -1,5 +1,6 @@
 import { getClientConfig, getClientToken } from "@pulumi/azure-native/authorization";
 import type { Resource } from "@pulumi/pulumi";
+import type { Sources } from "../losses/holding";
 import type { Admin } from "../settings";
 import { principalTypeOf } from "./entra-token";
 import { endpointFor, ResourceManager } from "./resource-manager";
@@ -25,3 +26,7 @@ export async function resourceManager(
     deadline && Math.max(1, deadline - Date.now()),
   );
 }
+
+export const azureSources = (parent?: Resource): Sources => ({
+  azure: () => resourceManager(parent),
+});

@@ -1,20 +1,21 @@
 import * as acr from "@pulumi/azure-native/containerregistry";
 import * as pulumi from "@pulumi/pulumi";
 import { RandomString } from "@pulumi/random";
+import { checkComponent } from "../losses/before-up";
 import { componentType } from "../names";
-import { after } from "../pulumi/inputs";
-import { textOf, type PriorState } from "../pulumi/prior-state";
-import { runError } from "../pulumi/run-error";
-import { priorStateOf } from "../pulumi/stored-state";
+import { after, knownValue } from "../pulumi/inputs";
+import { type PriorState } from "../state/prior-state";
+import { textOf } from "../state/stored-resource";
+import { priorStateOf } from "../state/stored-state";
 import * as settings from "../settings";
 import { parseInput } from "../settings/arguments";
+import { azureSources } from "./caller";
 import { withFailureAdvice } from "./failures";
-import { ruleOnHandover } from "./guard/handover";
-import { checkRegistryMove } from "./guard/registry-move";
 import { existing, readBack, required } from "./look-up";
-import { tiedOnlyToGroup, type Place } from "./place";
+import { knownPlace, tiedOnlyToGroup, type Place } from "./place";
+import { refuseTakenName } from "./registry-name";
 import { grant } from "./roles";
-import { TYPES } from "./types";
+import { TYPES } from "../state/types";
 
 export interface ContainerRegistryArgs {
   /** Where to create it: a `NapCluster`'s `place`. */
@@ -31,8 +32,8 @@ export interface ContainerRegistryArgs {
   zoneRedundant?: boolean;
   /** Make Pulumi refuse to delete it. Default: false. */
   protect?: boolean;
-  /** The token from a refusal. It permits giving up the component's own registry for `acrId`. Default: none. */
-  replaceCluster?: string;
+  /** The token from a refusal. It permits deleting the component's own registry. Default: none. */
+  confirmDeletion?: string | string[];
   /** Has the last word on the Registry's inputs. */
   customize?: (args: acr.RegistryArgs) => acr.RegistryArgs;
 }
@@ -51,7 +52,7 @@ export class ContainerRegistry extends pulumi.ComponentResource {
 
   constructor(name: string, args: ContainerRegistryArgs, opts?: pulumi.ComponentResourceOptions) {
     super(componentType("ContainerRegistry"), name, {}, withFailureAdvice(opts));
-    settings.refuseOutputs({ protect: args.protect, replaceCluster: args.replaceCluster });
+    settings.refuseOutputs({ protect: args.protect });
     const prior = priorStateOf(this);
     const { id, loginServer } = args.acrId
       ? this.lookUp(args, prior)
@@ -74,20 +75,27 @@ export class ContainerRegistry extends pulumi.ComponentResource {
   }
 
   private lookUp(
-    { acrId, replaceCluster }: ContainerRegistryArgs,
+    { acrId, place, confirmDeletion }: ContainerRegistryArgs,
     prior: Promise<PriorState>,
   ): Found {
-    const found = pulumi
-      .output(parseInput("acrId", settings.registryId, acrId))
-      .apply(async (id) => {
-        const ownId = (await prior).child(TYPES.registry)?.id;
-        const handover = { setting: "acrId", id, ownId, loss: "registry with its images" };
-        const { refusal, notice } = ruleOnHandover(handover, replaceCluster);
-        if (refusal) throw runError(`${refusal.cause} ${refusal.remedy}`);
-        if (notice) await pulumi.log.warn(notice.text, this);
-        const { loginServer } = await existing<acr.GetRegistryResult>("registry", handover, this);
-        return { id, loginServer };
-      });
+    const given = parseInput("acrId", settings.registryId, acrId);
+    const wanted = Promise.all([knownValue(given), knownPlace(place)]).then(([id]) => ({
+      acrId: id ?? given,
+    }));
+    const checked = checkComponent(this, {
+      prior,
+      wanted,
+      confirmDeletion,
+      sources: azureSources(this),
+    });
+    const found = pulumi.all([given, checked]).apply(async ([id]) => {
+      const { loginServer } = await existing<acr.GetRegistryResult>(
+        "registry",
+        { setting: "acrId", id },
+        this,
+      );
+      return { id, loginServer };
+    });
     return { id: found.id, loginServer: found.loginServer };
   }
 
@@ -110,13 +118,22 @@ export class ContainerRegistry extends pulumi.ComponentResource {
       anonymousPullEnabled: false,
       zoneRedundancy: isZoneRedundant ? acr.ZoneRedundancy.Enabled : undefined,
     });
+    const wanted = Promise.all([knownValue(inputs.registryName), knownPlace(inputs)]).then(
+      ([acrName, known]) => ({ acrName, place: known }),
+    );
+    const checked = checkComponent(this, {
+      prior,
+      wanted,
+      confirmDeletion: args.confirmDeletion,
+      sources: azureSources(this),
+    });
     const registry = new acr.Registry(name, tiedOnlyToGroup(inputs, place.resourceGroupName), {
       parent: this,
       protect: args.protect,
       // Azure takes zoneRedundancy only at creation, and replacing the registry deletes its images.
       ignoreChanges: ["zoneRedundancy"],
       dependsOn: after(
-        stored.then((before) => checkRegistryMove(before, inputs, this)),
+        checked.then(async () => refuseTakenName((await stored)?.id, inputs.registryName, this)),
         inputs,
       ),
     });

@@ -5,7 +5,7 @@ import { shellWord } from "../../core/shell-word";
 import { onFailure, resourceAt } from "../pulumi/hooks";
 import { errorCodeOf, lacksNewRole } from "./errors";
 import { leftBehind } from "./guard/left-behind";
-import { TYPES } from "./types";
+import { TYPES } from "../state/types";
 
 /** Waits of 1, 2, 4 and more seconds, up to 30, come to some seven minutes. */
 const WHILE_ROLES_SPREAD = { retries: 18, longestWaitMs: 30_000 };

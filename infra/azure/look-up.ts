@@ -7,7 +7,7 @@ import { runError } from "../pulumi/run-error";
 import { partsOfId } from "../settings";
 import { isDenied, isNotFound, remedyForLookUp } from "./errors";
 
-const ROLE_ASSIGNMENTS = /\/providers\/Microsoft\.Authorization\/roleAssignments\//i;
+export const ROLE_ASSIGNMENTS = /\/providers\/Microsoft\.Authorization\/roleAssignments\//i;
 
 /** For each kind: its look-up, and that one's arguments for the names in an ID, outermost first. */
 const LOOK_UPS = {

@@ -1,5 +1,5 @@
 import { output, type Input } from "@pulumi/pulumi";
-import { lift, withoutPropertyDependencies } from "../pulumi/inputs";
+import { knownValue, lift, withoutPropertyDependencies } from "../pulumi/inputs";
 import { fitName } from "../names";
 
 /** The inputs that every resource in the stack's group shares. */
@@ -11,6 +11,18 @@ export interface Place {
   /** Default: none. */
   tags?: Input<Record<string, Input<string>>>;
 }
+
+/** As far as a preview knows it. A NapCluster's resolves only once its guard has passed. */
+export const knownPlace = async ({
+  resourceGroupName,
+  location,
+}: Partial<Record<"resourceGroupName" | "location", Input<string | undefined>>>): Promise<{
+  resourceGroupName?: string;
+  location?: string;
+}> => ({
+  resourceGroupName: await knownValue(resourceGroupName),
+  location: await knownValue(location),
+});
 
 /**
  * Inputs for what holds data. It goes before its group if that is replaced, which is guarded, and not

@@ -1,6 +1,7 @@
 import { getClientToken } from "@pulumi/azure-native/authorization";
 import * as pulumi from "@pulumi/pulumi";
 import pRetry from "p-retry";
+import { warn } from "../pulumi/findings";
 import { messageOf } from "../../core";
 import { componentType, shortHash, WEBHOOK_NAME } from "../names";
 import { runError } from "../pulumi/run-error";
@@ -103,7 +104,7 @@ export class WebhookImage extends pulumi.ComponentResource {
     try {
       return JSON.stringify(await resolveBase(source, parseReference(this.base).version));
     } catch (error) {
-      await pulumi.log.warn(
+      warn(
         `Cannot read the base image ${this.base}: ${messageOf(error)}. A stack that has resolved it ` +
           'before goes on. Any other stops with "missing required property": check baseImage, ' +
           "then run pulumi up again.",

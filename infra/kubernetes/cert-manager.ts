@@ -1,12 +1,10 @@
 import * as k8s from "@pulumi/kubernetes";
 import * as pulumi from "@pulumi/pulumi";
-import { componentType, OWNER_LABEL, ownerLabelValue } from "../names";
+import { CERT_MANAGER_NAME, componentType, OWNER_LABEL, ownerLabelValue } from "../names";
 import { DEFAULT_CHART, DEFAULT_CHART_VERSION } from "../settings";
 import { NO_ADMISSIONS_ENFORCER, SYSTEM_TOLERATIONS } from "./system-pool";
 import { withOwnerLabel } from "./owner-label";
 import { keptNamespace, recordOf } from "./namespace";
-
-const CERT_MANAGER_NAMESPACE = "cert-manager";
 
 /** The chart's values: those that are set here, and any other that it takes. */
 export interface CertManagerValues {
@@ -37,12 +35,12 @@ export class CertManager extends pulumi.ComponentResource {
       customize = (values) => values,
     } = args;
     const labels = { [OWNER_LABEL]: ownerLabelValue() };
-    const namespace = keptNamespace(name, { name: CERT_MANAGER_NAMESPACE }, this);
+    const namespace = keptNamespace(name, { name: CERT_MANAGER_NAME }, this);
     // A Release runs the chart's hook, which ends only when cert-manager's API answers.
     new k8s.helm.v3.Release(
       name,
       {
-        name: "cert-manager",
+        name: CERT_MANAGER_NAME,
         namespace: namespace.metadata.name,
         chart,
         version,
@@ -64,7 +62,7 @@ function chartValues(commonLabels: Record<string, string>): CertManagerValues {
   return {
     // Deleting the CRDs would delete everybody's certificates.
     crds: { enabled: true, keep: true },
-    global: { leaderElection: { namespace: CERT_MANAGER_NAMESPACE }, commonLabels },
+    global: { leaderElection: { namespace: CERT_MANAGER_NAME }, commonLabels },
     ...pod,
     cainjector: pod,
     startupapicheck: pod,

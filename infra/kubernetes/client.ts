@@ -1,3 +1,6 @@
+import { homedir } from "node:os";
+import { join } from "node:path";
+import { isDeepStrictEqual } from "node:util";
 import type { Input } from "@pulumi/pulumi";
 import { z } from "zod";
 import * as kube from "../../core/kube";
@@ -13,6 +16,8 @@ export interface ClusterClient {
   serves(group: string): Promise<boolean>;
   /** The object at a path such as /api/v1/namespaces/default. Undefined when there is none. */
   find(path: string): Promise<KubeObject | undefined>;
+  /** The object that a manifest names. Undefined when there is none, or the cluster lacks its kind. */
+  findObject(manifest: unknown): Promise<KubeObject | undefined>;
   /** Every object of a collection, such as /api/v1/secrets. */
   list(path: string, query?: kube.Query): Promise<KubeObject[]>;
 }
@@ -46,15 +51,32 @@ export const manifest = z.object({
   metadata: z.object({ name: z.string(), namespace: z.string().optional() }),
 });
 
-/** Undefined for what is no object, such as a Helm release. */
-export function pathOfObject(object: unknown): string | undefined {
+/** False for what is no object, such as a Helm release. */
+export function isSameObject(a: unknown, b: unknown): boolean {
+  const [left, right] = [a, b].map((each) => manifest.safeParse(each).data);
+  return !!left && isDeepStrictEqual(left, right);
+}
+
+const resourceList = z.object({
+  resources: z.array(z.object({ name: z.string(), kind: z.string(), namespaced: z.boolean() })),
+});
+
+/** A kind's plural follows no rule, so the cluster is asked for it. */
+async function findObject(api: kube.Api, object: unknown): Promise<KubeObject | undefined> {
   const { data } = manifest.safeParse(object);
   if (!data) return undefined;
   const { apiVersion, kind, metadata } = data;
-  const plural = kind.toLowerCase().replace(/s$/, "se").replace(/y$/, "ie");
-  const group = apiVersion.includes("/") ? "apis" : "api";
-  const namespace = metadata.namespace ? `/namespaces/${metadata.namespace}` : "";
-  return `/${group}/${apiVersion}${namespace}/${plural}s/${metadata.name}`;
+  const group = `/${apiVersion.includes("/") ? "apis" : "api"}/${apiVersion}`;
+  const { resources = [] } = (await api.find(group, resourceList)) ?? {};
+  const served = resources.find((each) => each.kind === kind && !each.name.includes("/"));
+  if (!served) return undefined;
+  const namespace = served.namespaced
+    ? `/namespaces/${encodeURIComponent(metadata.namespace || api.namespace)}`
+    : "";
+  return api.find(
+    `${group}${namespace}/${served.name}/${encodeURIComponent(metadata.name)}`,
+    kubeObject,
+  );
 }
 
 const versionInfo = z.object({
@@ -65,20 +87,26 @@ const versionInfo = z.object({
 const accessReview = z.object({ status: z.object({ allowed: z.boolean() }) });
 const groupList = z.object({ groups: z.array(z.object({ name: z.string() })) });
 
-export async function connect(
-  source: { text: string } | { file: string; context: string },
-): Promise<ClusterClient> {
-  const api = kube.connect(
-    "text" in source ? source : { kubeconfig: source.file, context: source.context },
-    {
-      userAgent: "aks-nap-webhook",
-      timeoutMs: REQUEST_TIMEOUT_MS,
-      attempts: 3,
-      onPluginOutput: withoutRepeats((text) => process.stderr.write(text)),
-    },
-  );
+/** The Kubernetes provider takes a kubeconfig's text in place of its path. */
+export const isText = (kubeconfig: string): boolean => /\n|^\s*\{/.test(kubeconfig);
+
+/** The cluster that a provider with these two inputs reaches. */
+export function sourceOf(kubeconfig?: string, context?: string): kube.KubeconfigSource {
+  if (kubeconfig && isText(kubeconfig)) return { text: kubeconfig, context };
+  const path = kubeconfig?.startsWith("~/") ? join(homedir(), kubeconfig.slice(2)) : kubeconfig;
+  return { kubeconfig: path, context };
+}
+
+export async function connect(source: kube.KubeconfigSource): Promise<ClusterClient> {
+  const api = kube.connect(source, {
+    userAgent: "aks-nap-webhook",
+    timeoutMs: REQUEST_TIMEOUT_MS,
+    attempts: 3,
+    onPluginOutput: withoutRepeats((text) => process.stderr.write(text)),
+  });
   return {
     find: (path) => api.find(path, kubeObject),
+    findObject: (object) => findObject(api, object),
     list: (path, query) => api.list(path, kubeObject, query),
     async version() {
       const info = versionInfo.parse(await api.send("GET", "/version"));

@@ -1,14 +1,7 @@
 // Deleting a namespace deletes all that is in it, such as somebody's PVC or a ClusterIssuer's CA key.
 // So no component deletes one.
 import { Namespace } from "@pulumi/kubernetes/core/v1";
-import * as pulumi from "@pulumi/pulumi";
-import { field } from "../../core";
-import { componentType } from "../names";
-import { PriorState, type StoredResource } from "../pulumi/prior-state";
-import { withOwnerLabel } from "./owner-label";
-
-const NAMESPACE = "kubernetes:core/v1:Namespace";
-const COMPONENTS = ["CertManager", "Headroom", "ZoneFixWebhook"].map(componentType);
+import type * as pulumi from "@pulumi/pulumi";
 
 export const keptNamespace = (
   name: string,
@@ -20,27 +13,3 @@ export const keptNamespace = (
 export const recordOf = (namespace: Namespace): Record<string, unknown> => ({
   keptNamespace: namespace.metadata.name,
 });
-
-export interface Unretained {
-  component: StoredResource;
-  namespace: StoredResource;
-}
-
-/** The namespaces that a release before 0.2.0 has stored, and that leaving the program would delete. */
-export function unretainedNamespaces(stored: StoredResource[]): Unretained[] {
-  return stored
-    .filter(({ type, outputs }) => COMPONENTS.includes(type) && !outputs.keptNamespace)
-    .flatMap((component) => {
-      const namespace = new PriorState(component, stored).child(NAMESPACE);
-      return namespace ? [{ component, namespace }] : [];
-    });
-}
-
-/** Stands for a component that has left the program, for one run, to have its namespace retained. */
-export class LeftNamespace extends pulumi.ComponentResource {
-  constructor({ component, namespace }: Unretained, opts: pulumi.ComponentResourceOptions) {
-    super(component.type, component.name, {}, withOwnerLabel(opts));
-    const name = String(field(namespace.outputs.metadata, "name"));
-    this.registerOutputs(recordOf(keptNamespace(namespace.name, { name }, this)));
-  }
-}

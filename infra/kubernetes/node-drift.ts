@@ -1,6 +1,6 @@
 // Which edits have Karpenter replace a pool's nodes. It calls such nodes drifted.
-import { field, isObject } from "../../core";
-import { shortHash } from "../names";
+import { isDeepStrictEqual } from "node:util";
+import { field } from "../../core";
 
 /** The parts of a pool's two specs that its nodes are made from. */
 export interface NodeSources {
@@ -23,41 +23,17 @@ export function nodeSourcesOf(poolSpec: unknown, classSpec: unknown): NodeSource
   };
 }
 
-const inOneOrder = (_key: string, value: unknown): unknown =>
-  isObject(value) && !Array.isArray(value)
-    ? Object.fromEntries(Object.entries(value).sort())
-    : value;
+/** Without the keys that are undefined, as the state has it. */
+const asStored = (value: unknown): unknown => JSON.parse(JSON.stringify(value ?? null));
 
-export const digestsOf = (sources: NodeSources): Record<string, string> =>
-  Object.fromEntries(
-    Object.entries(sources).map(([part, value]) => [
-      part,
-      shortHash(JSON.stringify(value ?? null, inOneOrder)),
-    ]),
-  );
-
-/** The stored object has the API server's defaults too. */
-function isWithin(declared: unknown, stored: unknown): boolean {
-  if (declared === undefined) return true;
-  if (Array.isArray(declared)) {
-    const items: unknown[] = Array.isArray(stored) ? stored : [];
-    return (
-      declared.length === items.length && declared.every((item, at) => isWithin(item, items[at]))
-    );
-  }
-  if (!isObject(declared)) return declared === stored;
-  return Object.entries(declared).every(([key, value]) => isWithin(value, field(stored, key)));
-}
-
-/** `recorded` is what `digestsOf` gave in the last run. Only it shows that a key has been removed. */
+/** `applied` is from the inputs of the last update of each object. */
 export function warningOfDrift(
   name: string,
   wanted: NodeSources,
-  { stored, recorded }: { stored: NodeSources; recorded: unknown },
+  applied: NodeSources,
 ): string | undefined {
-  const digests = digestsOf(wanted);
   const differs = (part: keyof NodeSources): boolean =>
-    recorded ? field(recorded, part) !== digests[part] : !isWithin(wanted[part], stored[part]);
+    !isDeepStrictEqual(asStored(wanted[part]), asStored(applied[part]));
   const which =
     differs("template") || differs("nodeClass")
       ? "every node"

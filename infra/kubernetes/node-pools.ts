@@ -1,15 +1,20 @@
 import { CustomResource } from "@pulumi/kubernetes/apiextensions";
 import * as pulumi from "@pulumi/pulumi";
+import { warn } from "../pulumi/findings";
 import { field } from "../../core";
-import { knownValue, lift } from "../pulumi/inputs";
+import { checkComponent } from "../losses/before-up";
+import { after, knownValue, lift } from "../pulumi/inputs";
 import { componentType } from "../names";
 import * as settings from "../settings";
 import { parseInput } from "../settings/arguments";
-import type { PriorState, StoredResource } from "../pulumi/prior-state";
-import { priorStateOf } from "../pulumi/stored-state";
+import { byObjectName, type PriorState } from "../state/prior-state";
+import { nameOf } from "../state/stored-resource";
+import { priorStateOf } from "../state/stored-state";
+import { TYPES } from "../state/types";
+import { connectAs, providerUrnOf } from "./deployed-cluster";
 import { withOwnerLabel } from "./owner-label";
 import { nodeClassSpec, nodePoolSpec, type KarpenterSpec } from "./karpenter-specs";
-import { digestsOf, nodeSourcesOf, warningOfDrift, type NodeSources } from "./node-drift";
+import { nodeSourcesOf, warningOfDrift, type NodeSources } from "./node-drift";
 
 const NODE_POOL = { apiVersion: "karpenter.sh/v1", kind: "NodePool" };
 const NODE_CLASS = { apiVersion: "karpenter.azure.com/v1beta1", kind: "AKSNodeClass" };
@@ -25,15 +30,14 @@ export interface NodePoolsArgs {
   location: pulumi.Input<string>;
   /** The region's zones, for pools that name none. Empty for a region without zones. */
   zones: string[];
-  /**
-   * Removing a pool drains all of its nodes at once, whatever its budgets.
-   * Default: one on-demand pool of the D family, up to 32 CPUs and 128 GiB.
-   */
+  /** Default: one on-demand pool of the D family, up to 32 CPUs and 128 GiB. */
   pools?: settings.NodePoolSpec[];
   /** Encrypt the nodes' local disks and caches. Default: false. */
   encryptionAtHost?: boolean;
   /** For the nodes' VMs and disks. Default: none. */
   tags?: pulumi.Input<Record<string, pulumi.Input<string>>>;
+  /** The tokens from a refusal. Each permits removing one pool that has nodes. Default: none. */
+  confirmDeletion?: string | string[];
   /** Has the last word on each object's `spec`. */
   customize?: (
     spec: KarpenterSpec,
@@ -67,6 +71,12 @@ export class NodePools extends pulumi.ComponentResource {
     };
 
     const prior = priorStateOf(this);
+    const checked = checkComponent(this, {
+      prior,
+      wanted: providerUrnOf(this).then(() => ({ nodePools: pools })),
+      confirmDeletion: args.confirmDeletion,
+      sources: { cluster: () => connectAs(this) },
+    });
     const made = pools.map((pool): Made => {
       const specs = {
         nodeClass: customize(nodeClassSpec(pool, machines), "AKSNodeClass", pool.name),
@@ -75,16 +85,15 @@ export class NodePools extends pulumi.ComponentResource {
       const sources = nodeSourcesOf(specs.nodePool, specs.nodeClass);
       return {
         name: pool.name,
-        ids: this.create(`${name}-${pool.name}`, pool.name, specs),
+        ids: this.create(`${name}-${pool.name}`, pool.name, specs, checked),
         sources,
       };
     });
     this.registerOutputs(
-      prior.then(async (state) => ({
-        name,
-        made: made.flatMap(({ ids }) => ids),
-        nodeSources: await this.warnOfNewNodes(state, made),
-      })),
+      checked.then(async () => {
+        await this.warnOfNewNodes(await prior, made);
+        return { name, made: made.flatMap(({ ids }) => ids) };
+      }),
     );
   }
 
@@ -92,12 +101,13 @@ export class NodePools extends pulumi.ComponentResource {
     name: string,
     objectName: string,
     specs: { nodeClass: object; nodePool: object },
+    checked: Promise<void>,
   ): pulumi.Output<string>[] {
     const metadata = { name: objectName };
     const nodeClass = new CustomResource(
       name,
       { ...NODE_CLASS, metadata, spec: specs.nodeClass },
-      { parent: this },
+      { parent: this, dependsOn: after(checked) },
     );
     const nodePool = new CustomResource(
       name,
@@ -107,41 +117,26 @@ export class NodePools extends pulumi.ComponentResource {
     return [nodeClass.metadata.uid, nodePool.metadata.uid];
   }
 
-  /** Resolves to each pool's digests, for the next run to compare with. */
-  private async warnOfNewNodes(prior: PriorState, pools: Made[]): Promise<Record<string, unknown>> {
-    const [storedPools, storedClasses] = [
-      storedSpecs(prior, NODE_POOL),
-      storedSpecs(prior, NODE_CLASS),
-    ];
-    const warnings = [...storedPools.keys()]
-      .filter((name) => !pools.some((pool) => pool.name === name))
-      .map(
-        (name): string | undefined =>
-          `Removing the pool ${name} drains all of its nodes at once, whatever its budgets. To move its pods gradually, empty it first (docs/production.md).`,
-      );
-    const digests = new Map<string, unknown>();
-    for (const { name, sources } of pools) {
-      const recorded = field(prior.record.nodeSources, name);
+  private async warnOfNewNodes(prior: PriorState, pools: Made[]): Promise<void> {
+    const ofPools = appliedSpecs(prior, TYPES.nodePool);
+    const ofClasses = appliedSpecs(prior, TYPES.nodeClass);
+    for (const { name, sources } of pools.filter((pool) => ofPools.has(pool.name))) {
       const wanted = await knownValue<NodeSources>(pulumi.output(sources));
-      digests.set(name, wanted ? digestsOf(wanted) : recorded);
-      const stored = nodeSourcesOf(storedPools.get(name), storedClasses.get(name));
-      if (wanted && storedPools.has(name))
-        warnings.push(warningOfDrift(name, wanted, { stored, recorded }));
+      const warning =
+        wanted &&
+        warningOfDrift(name, wanted, nodeSourcesOf(ofPools.get(name), ofClasses.get(name)));
+      if (warning) warn(warning, this);
     }
-    for (const warning of warnings) if (warning) await pulumi.log.warn(warning, this);
-    return Object.fromEntries(digests);
   }
 }
 
-/** The stored `spec` of each object of a kind, by its name in the cluster. */
-function storedSpecs(
-  prior: PriorState,
-  { apiVersion, kind }: typeof NODE_POOL,
-): Map<string, unknown> {
-  const nameOf = ({ outputs }: StoredResource): string => String(field(outputs.metadata, "name"));
-  const stored = prior.children(
-    `kubernetes:${apiVersion}:${kind}`,
-    (component, object) => `${component}-${nameOf(object)}`,
+/**
+ * The `spec` that each object of a type was last given, by its name in the cluster. The provider keeps
+ * it in `__inputs`. The object itself has the API server's defaults too.
+ */
+const appliedSpecs = (prior: PriorState, type: string): Map<string, unknown> =>
+  new Map(
+    prior
+      .children(type, byObjectName)
+      .map((object) => [nameOf(object), field(object.outputs.__inputs, "spec")]),
   );
-  return new Map(stored.map((object) => [nameOf(object), object.outputs.spec]));
-}

@@ -1,15 +1,19 @@
 // Whether an object in the cluster is this stack's, and may be made by it.
 import * as pulumi from "@pulumi/pulumi";
 import { messageOf } from "../../core";
-import { OWNER_LABEL, ownerLabelValue } from "../names";
+import { OWNER_ID, OWNER_LABEL, ownerLabelValue } from "../names";
 import { hasEngine } from "../pulumi/engine";
 import { runError } from "../pulumi/run-error";
-import { storedResources } from "../pulumi/stored-state";
-import { pathOfObject, type ClusterClient, type Connect, type KubeObject } from "./client";
+import { storedResources } from "../state/stored-state";
+import { isSameObject, type ClusterClient, type Connect, type KubeObject } from "./client";
 
-/** By its label, or by its UID in the state, which still holds after `pulumi stack rename`. */
-export async function isOwn({ metadata }: KubeObject): Promise<boolean> {
-  if (metadata.labels[OWNER_LABEL] === ownerLabelValue()) return true;
+/**
+ * By its UID in the state, or by its marks, which is all that a killed creation leaves. Two stacks may
+ * have one name, so those on an existing cluster also mark their objects with an `ownerId`.
+ */
+export async function isOwn({ metadata }: KubeObject, ownerId?: string): Promise<boolean> {
+  const hasLabel = metadata.labels[OWNER_LABEL] === ownerLabelValue();
+  if (hasLabel && metadata.annotations[OWNER_ID] === ownerId) return true;
   const stored = await storedResources();
   return stored.some(({ id }) => id === metadata.uid);
 }
@@ -34,8 +38,6 @@ export async function beforeFirstCreation<T>(
   connect: Connect,
   question: Question<T>,
 ): Promise<T | undefined> {
-  const isStored = (await storedResources()).some(
-    ({ outputs }) => pathOfObject(outputs) === pathOfObject(object),
-  );
+  const isStored = (await storedResources()).some(({ outputs }) => isSameObject(outputs, object));
   return isStored || !hasEngine() ? undefined : askCluster(connect, question);
 }

@@ -5,8 +5,8 @@ import * as pulumi from "@pulumi/pulumi";
 import { field } from "../../core";
 import { withLateOptions } from "../pulumi/hooks";
 import { knownValue } from "../pulumi/inputs";
-import { storedResources } from "../pulumi/stored-state";
-import { KUBE_SYSTEM, pathOfObject, type Connect } from "./client";
+import { storedResources } from "../state/stored-state";
+import { isSameObject, KUBE_SYSTEM, type Connect } from "./client";
 import { askCluster } from "./ownership";
 
 /** Turns `deleteBeforeReplace` off for an object that went with an earlier cluster. */
@@ -27,10 +27,8 @@ async function isOlderThanCluster(
   { apiVersion, kind, metadata }: pulumi.Inputs,
   connect: Connect,
 ): Promise<boolean> {
-  const path = pathOfObject(await knownValue({ apiVersion, kind, metadata }));
-  const stored = (await storedResources()).find(
-    ({ outputs }) => path && pathOfObject(outputs) === path,
-  );
+  const wanted = await knownValue({ apiVersion, kind, metadata });
+  const stored = (await storedResources()).find(({ outputs }) => isSameObject(outputs, wanted));
   if (!stored) return false;
   const first = await askCluster(connect, (client) => client.find(KUBE_SYSTEM));
   return creationOf(stored.outputs.metadata) < creationOf(first?.metadata);

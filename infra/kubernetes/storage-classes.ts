@@ -1,13 +1,19 @@
 import { CustomResource } from "@pulumi/kubernetes/apiextensions";
 import { StorageClass } from "@pulumi/kubernetes/storage/v1";
 import * as pulumi from "@pulumi/pulumi";
+import { warn } from "../pulumi/findings";
 import { AZURE_DISK_DRIVER } from "../../core";
 import { CLASS_TAG, CLUSTER_TAG } from "../../core/disk-tags";
+import { checkComponent } from "../losses/before-up";
 import { componentType } from "../names";
-import { lift } from "../pulumi/inputs";
+import { lateCreations } from "../pulumi/engine";
+import { after, lift } from "../pulumi/inputs";
 import * as settings from "../settings";
 import { parseInput } from "../settings/arguments";
 import { isTunable } from "../settings/values/disk-parameters";
+import { priorStateOf } from "../state/stored-state";
+import { IS_DEFAULT, warnOfIneffectiveEdits } from "./class-edits";
+import { connectAs, providerUrnOf } from "./deployed-cluster";
 import { withOwnerLabel } from "./owner-label";
 import { tagsForDriver } from "./disk-tags";
 
@@ -16,7 +22,6 @@ export const SNAPSHOT_CLASS = {
   kind: "VolumeSnapshotClass",
   metadata: { name: "azure-disk-snapshots" },
 };
-const IS_DEFAULT = { "storageclass.kubernetes.io/is-default-class": "true" };
 
 export interface ZrsStorageClassesArgs {
   /** Default: `premium-zrs` and `standard-ssd-zrs`, which bind at the first consumer. */
@@ -34,6 +39,8 @@ export interface ZrsStorageClassesArgs {
   tags?: pulumi.Input<Record<string, pulumi.Input<string>>>;
   /** Whether to make the class `azure-disk-snapshots`. Default: with `diskResourceGroup`. */
   snapshotClass?: pulumi.Input<boolean>;
+  /** The tokens from a refusal. Each permits one loss, such as that of a class in use. Default: none. */
+  confirmDeletion?: string | string[];
 }
 
 type Parameters = Record<string, pulumi.Input<string>>;
@@ -42,6 +49,7 @@ type Parameters = Record<string, pulumi.Input<string>>;
 export class ZrsStorageClasses extends pulumi.ComponentResource {
   /** The tags of every class, as `name=value`. */
   private readonly tags: pulumi.Input<string[]>;
+  private readonly checked: Promise<void>;
 
   constructor(
     name: string,
@@ -58,15 +66,34 @@ export class ZrsStorageClasses extends pulumi.ComponentResource {
     settings.checkClasses("classes", classes, own);
     this.tags = lift(parseInput("tags", settings.tags.default({}), args.tags), (given) => {
       const { pairs, warnings } = tagsForDriver(given);
-      for (const warning of warnings) void pulumi.log.warn(warning, this);
+      for (const warning of warnings) warn(warning, this);
       return pairs;
     });
-    for (const storageClass of classes) this.createClass(name, storageClass);
-    void lift(snapshotClass, (isWanted) => isWanted && this.createSnapshotClass(name));
-    this.registerOutputs({});
+    const prior = priorStateOf(this);
+    const cluster = (): ReturnType<typeof connectAs> => connectAs(this);
+    this.checked = checkComponent(this, {
+      prior,
+      wanted: providerUrnOf(this).then(() => ({
+        storageClasses: classes,
+        diskResourceGroup,
+        diskEncryptionSetId,
+      })),
+      confirmDeletion: args.confirmDeletion,
+      sources: { cluster },
+    });
+    const made = classes.map((spec) => ({ spec, object: this.createClass(name, spec) }));
+    lateCreations().push(
+      lift(snapshotClass, (isWanted) => isWanted && this.createSnapshotClass(name)),
+    );
+    this.registerOutputs(
+      this.checked.then(async () => {
+        await warnOfIneffectiveEdits(made, { prior: await prior, cluster }, this);
+        return { name, made: made.map(({ object }) => object.metadata.uid) };
+      }),
+    );
   }
 
-  private createClass(prefix: string, spec: settings.StorageClass): void {
+  private createClass(prefix: string, spec: settings.StorageClass): StorageClass {
     const { name, sku, fsType, mountOptions } = spec;
     const { diskEncryptionSetId: setId } = this.args;
     const parameters = {
@@ -80,10 +107,10 @@ export class ZrsStorageClasses extends pulumi.ComponentResource {
       }),
       ...this.placement([`${CLASS_TAG}=${name}`]),
     };
-    new StorageClass(
+    return new StorageClass(
       `${prefix}-${name}`,
       {
-        metadata: { name, annotations: spec.default ? IS_DEFAULT : {} },
+        metadata: { name, annotations: spec.default ? { [IS_DEFAULT]: "true" } : {} },
         provisioner: AZURE_DISK_DRIVER,
         parameters,
         mountOptions: mountOptions.length > 0 ? mountOptions : undefined,
@@ -94,6 +121,7 @@ export class ZrsStorageClasses extends pulumi.ComponentResource {
       // A class is immutable. Making it anew touches none of its volumes.
       {
         parent: this,
+        dependsOn: after(this.checked),
         replaceOnChanges: ["parameters", "volumeBindingMode", "reclaimPolicy"],
         deleteBeforeReplace: true,
       },
@@ -103,7 +131,11 @@ export class ZrsStorageClasses extends pulumi.ComponentResource {
   private createSnapshotClass(name: string): void {
     const parameters = { incremental: "true", ...this.placement([]) };
     const fields = { driver: AZURE_DISK_DRIVER, deletionPolicy: "Retain", parameters };
-    new CustomResource(name, { ...SNAPSHOT_CLASS, ...fields }, { parent: this });
+    new CustomResource(
+      name,
+      { ...SNAPSHOT_CLASS, ...fields },
+      { parent: this, dependsOn: after(this.checked) },
+    );
   }
 
   /** The driver's parameters for the disk group and the tags. No name can hold the comma that it splits on. */

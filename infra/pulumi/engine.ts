@@ -19,8 +19,11 @@ export function oncePerRun<T>(compute: () => T): () => T {
   };
 }
 
+/** Outputs whose `apply` may still make resources. Whoever must see every resource waits for these. */
+export const lateCreations = oncePerRun((): unknown[] => []);
+
 /**
- * Calls a function of the engine's own, and returns plain JSON with secrets unwrapped. Not through
+ * Calls a function of the engine's own, and returns JSON in which secrets are marked. Not through
  * `runtime.invoke`, which would try to load every resource that the answer refers to.
  */
 export async function askEngine(name: string, args: Record<string, string>): Promise<unknown> {
@@ -28,15 +31,20 @@ export async function askEngine(name: string, args: Record<string, string>): Pro
     .setTok(`pulumi:pulumi:${name}`)
     .setArgs(Struct.fromJavaScript(args));
   const done = pulumi.runtime.rpcKeepAlive();
-  const reply = await new Promise((resolve, reject) => {
+  return new Promise((resolve, reject) => {
     pulumi.runtime
       .getMonitor()
       ?.invoke(request, (error, response) =>
         error ? reject(error) : resolve(response.getReturn()?.toJavaScript()),
       );
   }).finally(done);
-  return JSON.parse(JSON.stringify(reply, unwrapSecret));
 }
+
+export const holdsSecret = (value: unknown): boolean =>
+  JSON.stringify(value).includes(pulumi.runtime.specialSecretSig);
+
+export const withSecretsUnwrapped = (value: object): Record<string, unknown> =>
+  JSON.parse(JSON.stringify(value, unwrapSecret));
 
 function unwrapSecret(_key: string, value: unknown): unknown {
   const { specialSigKey, specialSecretSig } = pulumi.runtime;

@@ -42,7 +42,7 @@ export function onFailure(name: string, handle: pulumi.ErrorHookFunction): pulum
 
 export type LateOptions = Pick<
   pulumi.CustomResourceOptions,
-  "ignoreChanges" | "replaceOnChanges" | "deleteBeforeReplace"
+  "ignoreChanges" | "replaceOnChanges" | "deleteBeforeReplace" | "additionalSecretOutputs"
 >;
 
 /** Options that depend on the state or on Azure. The resource must also wait for what may fail. */

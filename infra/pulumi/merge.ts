@@ -3,7 +3,7 @@ import { isObject } from "../../core";
 import { lift } from "./inputs";
 
 const isLate = (value: unknown): boolean => value instanceof Promise || Output.isInstance(value);
-const isMap = (value: unknown): value is Record<string, unknown> =>
+export const isMap = (value: unknown): value is Record<string, unknown> =>
   isObject(value) && !Array.isArray(value) && !isLate(value);
 
 /** Maps are merged key by key. Anything else takes the place of what was there, and null removes it. */

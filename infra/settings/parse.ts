@@ -1,7 +1,9 @@
 import * as pulumi from "@pulumi/pulumi";
+import { warn } from "../pulumi/findings";
 import { conflictsIn, warningsFor } from "./checks";
+import type { Conflict } from "./conflict";
 import { Problems } from "./problems";
-import { schema, SECRET_KEYS, type Settings } from "./schema";
+import { FIELDS, keysOf, schema, SECRET_KEYS, type Settings } from "./schema";
 
 function ownConfig(): [string, string][] {
   const prefix = `${pulumi.getProject()}:`;
@@ -23,8 +25,7 @@ export function readSettings(): Settings {
   const raw = Object.fromEntries(ownConfig());
   const hidden = secretSettings();
   const settings = parseSettings(raw, hidden);
-  for (const warning of warningsFor(settings, decodeAll(raw), hidden))
-    void pulumi.log.warn(warning);
+  for (const warning of warningsFor(settings, decodeAll(raw), hidden)) warn(warning);
   return settings;
 }
 
@@ -50,10 +51,22 @@ export function parseSettings(raw: Record<string, string>, secretKeys: string[] 
     installCertManager,
     storageClasses: wantsClasses ? parsed.storageClasses : [],
   };
-  for (const { path, allowed } of conflictsIn(settings, bad)) problems.add(path, allowed);
+  const conflicts = [
+    ...conflictsIn(settings, bad),
+    ...unkeptSecrets(secretKeys.filter((key) => key in given)),
+  ];
+  for (const { path, allowed } of conflicts) problems.add(path, allowed);
   problems.throwIfAny();
   return settings;
 }
+
+const unkeptSecrets = (secretKeys: string[]): Conflict[] =>
+  keysOf(FIELDS, ({ secretIn }) => !secretIn)
+    .filter((key) => secretKeys.includes(key))
+    .map((key) => ({
+      path: [key],
+      allowed: `no secret, since the state and the preview would show it. Set it again (pulumi config set --plaintext ${key} VALUE)`,
+    }));
 
 function decodeAll(raw: Record<string, string>): Record<string, unknown> {
   return Object.fromEntries(

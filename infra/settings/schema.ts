@@ -43,7 +43,7 @@ export const NAP_CLUSTER_FIELDS = {
   ...networkFields,
   ...logFields,
   ...pick(diskFields, ["diskResourceGroup", "diskEncryptionSetId"]),
-  ...pick(stackFields, ["protect", "replaceCluster"]),
+  ...pick(stackFields, ["protect", "replaceCluster", "confirmDeletion"]),
 };
 
 export const FIELDS = {

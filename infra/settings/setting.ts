@@ -18,6 +18,11 @@ export interface Setting {
   mayBeOutput?: true;
   /** Its value appears in no message. */
   isSecret?: true;
+  /**
+   * The inputs that its value goes into, as `input` or `Kind.input`, which are secrets while the
+   * setting is one. A setting without this is refused as a secret.
+   */
+  secretIn?: readonly string[] | ((value: unknown) => string[]);
   /** The one kind of stack that takes it, where that is not its topic's. */
   stacks?: Stacks;
 }

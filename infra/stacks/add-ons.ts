@@ -1,9 +1,6 @@
-import * as pulumi from "@pulumi/pulumi";
+import type * as pulumi from "@pulumi/pulumi";
 import { CertManager } from "../kubernetes/cert-manager";
 import { WebhookImage, type WebhookImageArgs } from "../image/webhook-image";
-import { LeftNamespace, unretainedNamespaces } from "../kubernetes/namespace";
-import { componentType } from "../names";
-import { storedResources } from "../pulumi/stored-state";
 import { wantsCertManager, type Settings } from "../settings";
 import { ZoneFixPolicy } from "../zone-fix/policy";
 import { ZoneFixWebhook } from "../zone-fix/webhook";
@@ -29,8 +26,6 @@ export function installAddOns(
     ? new CertManager("cert-manager", { chart, version }, target.inCluster)
     : undefined;
 
-  void keepLeftNamespaces(settings, target);
-
   if (settings.zoneFix === "none") return { certManager };
   if (settings.zoneFix === "policy")
     return { certManager, zoneFix: new ZoneFixPolicy("zone-fix", {}, target.inCluster) };
@@ -45,18 +40,4 @@ export function installAddOns(
     { ...target.inCluster, dependsOn: certManager },
   );
   return { certManager, zoneFix };
-}
-
-/** For an upgrade and the removal of a component in one run. */
-async function keepLeftNamespaces(settings: Settings, { inCluster }: Target): Promise<void> {
-  const left = Object.entries({
-    CertManager: !wantsCertManager(settings) && "cert-manager",
-    Headroom: !settings.headroom && "headroom",
-    ZoneFixWebhook: settings.zoneFix !== "webhook" && "zone-fix",
-  });
-  for (const unretained of unretainedNamespaces(await storedResources())) {
-    const { type, name } = unretained.component;
-    const hasLeft = left.some((each) => componentType(each[0]) === type && each[1] === name);
-    if (hasLeft) new LeftNamespace(unretained, inCluster);
-  }
 }

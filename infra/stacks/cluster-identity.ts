@@ -1,66 +1,29 @@
 // Which cluster an existing-cluster stack's objects are in. cluster-move.ts decides by it.
 import * as pulumi from "@pulumi/pulumi";
-import { field, messageOf } from "../../core";
-import { shellWord } from "../../core/shell-word";
-import { connect, KUBE_SYSTEM, pathOfObject, type ClusterClient } from "../kubernetes/client";
-import { unretainedNamespaces } from "../kubernetes/namespace";
+import { messageOf } from "../../core";
+import { KUBE_SYSTEM, type ClusterClient } from "../kubernetes/client";
+import { connectThrough } from "../kubernetes/deployed-cluster";
 import { OWNER_LABEL, ownerLabelValue } from "../names";
-import { textOf, type StoredResource } from "../pulumi/prior-state";
 import { runError } from "../pulumi/run-error";
-import { storedResources } from "../pulumi/stored-state";
-import { decideMove, type Reach } from "./cluster-move";
-import { sourceOf } from "./provider-kubeconfig";
-
-export const PROVIDER_NAME = "existing";
-
-export interface ProviderTarget {
-  /** A path, or a kubeconfig's text. */
-  kubeconfig: string;
-  context: string;
-  /** Pulumi replaces everything in the cluster when this changes, and only then. */
-  clusterIdentifier?: string;
-}
-
-/** The existing cluster that the stack was last deployed on, as the state has it. */
-interface StoredCluster {
-  provider: StoredResource;
-  target: ProviderTarget;
-  objects: StoredResource[];
-  unretained: string[];
-}
+import {
+  existingClusterIn,
+  type ProviderTarget,
+  type StoredCluster,
+} from "../state/existing-cluster";
+import { storedResources } from "../state/stored-state";
+import { decideMove, howToForget, type Reach } from "./cluster-move";
 
 /** No two clusters share this, whatever their addresses and contexts. */
 const uidOf = async (client: ClusterClient): Promise<string | undefined> =>
   (await client.find(KUBE_SYSTEM))?.metadata.uid;
 
-/** Undefined for a stack that has nothing in an existing cluster. */
-async function storedCluster(): Promise<StoredCluster | undefined> {
-  const stored = await storedResources();
-  const provider = stored.find(
-    ({ type, name, parentTypes }) =>
-      type === "pulumi:providers:kubernetes" && name === PROVIDER_NAME && parentTypes.length === 0,
-  );
-  const [kubeconfig, context, clusterIdentifier] = [
-    "kubeconfig",
-    "context",
-    "clusterIdentifier",
-  ].map((key) => textOf(provider, key));
-  const objects = stored.filter(({ type, id }) => type.startsWith("kubernetes:") && id);
-  if (!provider || !kubeconfig || !context || objects.length === 0) return undefined;
-  const unretained = unretainedNamespaces(stored).map(({ namespace }) =>
-    String(field(namespace.outputs.metadata, "name")),
-  );
-  return { provider, target: { kubeconfig, context, clusterIdentifier }, objects, unretained };
-}
-
-/** The first release recorded no cluster, and the second kept the first UID through a rebuild. */
+/** Tells the cluster where the stored identifier does not. */
 async function holdsOneOf(
   { objects, target }: StoredCluster,
   client: ClusterClient,
 ): Promise<boolean> {
   for (const { id, outputs } of objects) {
-    const path = pathOfObject(outputs);
-    const metadata = path ? (await client.find(path))?.metadata : undefined;
+    const metadata = (await client.findObject(outputs))?.metadata;
     // A refresh through a wrong context stores the UIDs of that cluster's objects, but not our label.
     const isOurs = !target.clusterIdentifier || metadata?.labels[OWNER_LABEL] === ownerLabelValue();
     if (metadata?.uid === id && isOurs) return true;
@@ -86,8 +49,8 @@ async function reachOf(
 
 /** Throws unless the stack stays where it is, or can remove its objects from there. */
 async function checkMove(deployed: StoredCluster, wanted?: Reach): Promise<"stay" | "move"> {
-  const { kubeconfig, context, clusterIdentifier } = deployed.target;
-  const open = async (): Promise<ClusterClient> => connect(sourceOf(kubeconfig, context));
+  const { context, clusterIdentifier } = deployed.target;
+  const open = (): Promise<ClusterClient> => connectThrough(deployed.provider);
   const stored =
     wanted?.is === "same" && clusterIdentifier ? undefined : await reachOf(deployed, open);
   const isPreview = pulumi.runtime.isDryRun();
@@ -96,36 +59,49 @@ async function checkMove(deployed: StoredCluster, wanted?: Reach): Promise<"stay
     wanted,
     stored,
     context,
-    unretainedNamespaces: deployed.unretained,
   });
   if (move.action !== "refuse") return move.action;
-  const waysOn =
-    " Point the context at that cluster again. If the cluster is gone or was rebuilt, forget its objects, " +
-    `which deletes nothing, then run pulumi up: pulumi state delete ${shellWord(deployed.provider.urn)} --target-dependents --yes`;
-  throw runError(move.cause + (move.offersToForget ? waysOn : ""));
+  throw runError(
+    [move.cause, move.offersToForget && howToForget(deployed.provider.urn, "up")]
+      .filter(Boolean)
+      .join(" "),
+  );
 }
 
-/** What the provider is to be given, so that another way to the same cluster replaces nothing. */
-export async function identify(
-  client: ClusterClient,
-  wanted: ProviderTarget,
-): Promise<ProviderTarget> {
-  const deployed = await storedCluster();
-  // An identity that only previews may not read it.
-  if (!deployed)
-    return { ...wanted, clusterIdentifier: await uidOf(client).catch(() => undefined) };
+export interface Identified {
+  /** What the provider is to be given, so that another way to the same cluster replaces nothing. */
+  target: ProviderTarget;
+  /** That of the wanted cluster's kube-system. An identity that only previews may not read it. */
+  uid?: string;
+  /** The stack leaves the cluster that it is on, or with `doubt` it may. */
+  leavesCluster?: boolean;
+  doubt?: string;
+}
+
+export async function identify(client: ClusterClient, wanted: ProviderTarget): Promise<Identified> {
+  const deployed = existingClusterIn(await storedResources());
+  if (!deployed) {
+    const uid = await uidOf(client).catch(() => undefined);
+    return { target: { ...wanted, clusterIdentifier: uid }, uid };
+  }
   const reach = await reachOf(deployed, async () => client);
-  const uid = reach.is === "unknown" ? undefined : reach.uid;
-  if ((await checkMove(deployed, reach)) === "move") return { ...wanted, clusterIdentifier: uid };
+  const { clusterIdentifier, context, kubeconfig } = deployed.target;
+  const uid = (reach.is === "unknown" ? undefined : reach.uid) ?? clusterIdentifier;
+  if ((await checkMove(deployed, reach)) === "move")
+    return { target: { ...wanted, clusterIdentifier: uid }, uid, leavesCluster: true };
   // The provider heeds an identifier only once it is stored, so until then it keeps the stored context.
-  const { clusterIdentifier } = deployed.target;
-  return clusterIdentifier
-    ? { ...wanted, clusterIdentifier }
-    : { ...deployed.target, clusterIdentifier: uid };
+  const target = {
+    ...(clusterIdentifier ? wanted : deployed.target),
+    clusterIdentifier: clusterIdentifier ?? uid,
+  };
+  const isEdited = wanted.context !== context || wanted.kubeconfig !== kubeconfig;
+  return reach.is === "unknown" && isEdited
+    ? { target, uid, leavesCluster: true, doubt: reach.reason }
+    : { target, uid };
 }
 
-/** For a stack with a cluster of its own, which may have been on an existing one until now. */
-export async function checkDeparture(): Promise<void> {
-  const deployed = await storedCluster();
-  if (deployed) await checkMove(deployed);
+/** Whether a stack with a cluster of its own has been on an existing one until now. */
+export async function checkDeparture(): Promise<boolean> {
+  const deployed = existingClusterIn(await storedResources());
+  return !!deployed && (await checkMove(deployed)) === "move";
 }

@@ -1,5 +1,6 @@
 // The provider deletes objects by name, through the kubeconfig and context that it has stored. So
 // before anything changes, both that context and the wanted one are asked which cluster they reach.
+import { shellWord } from "../../core/shell-word";
 
 /** Which cluster a context leads to. */
 export type Reach =
@@ -12,8 +13,6 @@ export interface MoveFacts {
   wanted?: Reach;
   /** Missing where the run does not use the stored context. */
   stored?: Reach;
-  /** The names of namespaces that an earlier release would delete with all that is in them. */
-  unretainedNamespaces: string[];
   context: string;
 }
 
@@ -29,20 +28,19 @@ export function decideMove(facts: MoveFacts): Move {
     const cause = `Cannot tell whether existingCluster names the cluster that this stack was deployed on: ${wanted.reason}. Run pulumi up as an identity that may get the namespace kube-system.`;
     return { action: "refuse", cause };
   }
-  return decideDeparture(facts);
+  return stored?.is === "same"
+    ? { action: "move" }
+    : { action: "refuse", cause: lostCluster(facts.context, stored), offersToForget: true };
 }
 
-function decideDeparture({ stored, unretainedNamespaces, context }: MoveFacts): Move {
-  if (stored?.is !== "same")
-    return { action: "refuse", cause: lostCluster(context, stored), offersToForget: true };
-  if (unretainedNamespaces.length === 0) return { action: "move" };
-  const cause = `Refused to leave the cluster in the same run as the upgrade: that deletes the namespace ${unretainedNamespaces.join(" and ")} with all that is in it. Undo the edit of existingCluster, run pulumi up, and make the edit again.`;
-  return { action: "refuse", cause };
-}
+const lostCluster = (context: string, stored?: Reach): string =>
+  stored?.is === "unknown"
+    ? `Refused to go on: this stack's objects cannot be removed through the context ${JSON.stringify(context)} (${stored.reason}).`
+    : anotherCluster(context);
 
-function lostCluster(context: string, stored?: Reach): string {
-  const name = JSON.stringify(context);
-  return stored?.is === "unknown"
-    ? `Refused to go on: this stack's objects cannot be removed through the context ${name} (${stored.reason}).`
-    : `Refused to go on: the context ${name} names another cluster than the one that this stack was deployed on.`;
-}
+export const anotherCluster = (context: string): string =>
+  `Refused to go on: the context ${JSON.stringify(context)} names another cluster than the one that this stack was deployed on.`;
+
+export const howToForget = (providerUrn: string, command: "up" | "destroy"): string =>
+  "Point the context at that cluster again. If the cluster is gone or was rebuilt, forget its objects, " +
+  `which deletes nothing, then run pulumi ${command}: pulumi state delete ${shellWord(providerUrn)} --target-dependents --yes`;

@@ -1,26 +1,18 @@
 // A stack on an existing cluster makes nothing in Azure, so the role on the disk group is the user's to grant.
 import { field } from "../../core";
-import { shellWord } from "../../core/shell-word";
-import { groupIdOf } from "../azure/ids";
+import { diskRoleCommand } from "../azure/disk-role-command";
 import type { ClusterClient } from "../kubernetes/client";
 import { error, warning, type Finding } from "../pulumi/findings";
-import { storedResources } from "../pulumi/stored-state";
+import { storedResources } from "../state/stored-state";
 import { isSameName, partsOfId } from "../settings";
 
-const PRINCIPAL = "identity.principalId || values(identity.userAssignedIdentities)[0].principalId";
-
-/** A node's provider ID names the node resource group, and Azure knows which cluster that belongs to. */
+/** A node's provider ID names the node resource group. */
 export function roleCommand(
   group: string,
   providerId = "azure:///subscriptions/SUBSCRIPTION/resourceGroups/NODE-RESOURCE-GROUP",
 ): string {
   const { subscriptionId, resourceGroupName } = partsOfId(providerId.replace("azure://", ""));
-  const cluster = `az group show --subscription ${shellWord(subscriptionId)} --name ${shellWord(resourceGroupName)} --query managedBy -o tsv`;
-  const identity = `az resource show --ids "$(${cluster})" --query ${shellWord(PRINCIPAL)} -o tsv`;
-  return (
-    `az role assignment create --role Contributor --scope ${shellWord(groupIdOf(subscriptionId, group))} ` +
-    `--assignee-principal-type ServicePrincipal --assignee-object-id "$(${identity})"`
-  );
+  return diskRoleCommand(group, { subscriptionId, nodeGroup: resourceGroupName });
 }
 
 /** Until the stack has a class in that group. */

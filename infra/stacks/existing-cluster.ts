@@ -1,24 +1,29 @@
 import { Provider } from "@pulumi/kubernetes";
 import * as pulumi from "@pulumi/pulumi";
 import { messageOf } from "../../core";
-import { connect, type ClusterClient } from "../kubernetes/client";
-import { withOwnerLabel } from "../kubernetes/owner-label";
+import { judgeDroppedCluster } from "../azure/guard/dropped-cluster";
+import { connect, isText, type ClusterClient } from "../kubernetes/client";
+import { markAsOwn } from "../kubernetes/owner-label";
 import { ZrsStorageClasses } from "../kubernetes/storage-classes";
+import { checkLosses } from "../losses/before-up";
+import type { Holding } from "../losses/holding";
 import { knownValue } from "../pulumi/inputs";
 import { hasEngine } from "../pulumi/engine";
 import { report } from "../pulumi/findings";
 import { runError } from "../pulumi/run-error";
 import type { Settings } from "../settings";
+import { PROVIDER_NAME, type ProviderTarget } from "../state/existing-cluster";
 import { UPSERT } from "../kubernetes/upsert";
 import { installAddOns } from "./add-ons";
-import { identify, PROVIDER_NAME, type ProviderTarget } from "./cluster-identity";
+import { identify, type Identified } from "./cluster-identity";
 import { checkDiskGroup } from "./disk-role-advice";
 import type { Deployment } from "./extension";
 import { mayMakeSnapshotClass } from "./snapshot-class";
 import { fromProjectRoot } from "./paths";
 import { findObstacles } from "./obstacles";
-import { forProvider, isText } from "./provider-kubeconfig";
-import { refuseTakeover } from "./takeover";
+import { forProvider } from "./provider-kubeconfig";
+import { stackLosses } from "./stack-losses";
+import { forExtension, refuseTakeover } from "./takeover";
 
 type Existing = NonNullable<Settings["existingCluster"]>;
 
@@ -31,22 +36,29 @@ export function deployOnExisting(
   const file = fromProjectRoot(kubeconfig);
   // The provider expands ~ itself, which keeps one user's home folder out of the state.
   const wanted = { kubeconfig: kubeconfig.startsWith("~/") ? kubeconfig : file, context };
-  const open = (): Promise<ClusterClient> => connect({ file, context });
-  const target = pulumi.output(
-    hasEngine() ? checked.then(() => preflight(settings, wanted, open)) : wanted,
+  const open = (): Promise<ClusterClient> => connect({ kubeconfig: file, context });
+  const identified: Promise<Checked> = checked.then(() =>
+    hasEngine() ? preflight(settings, wanted, open) : { target: wanted, released: [] },
+  );
+  const target = pulumi.output(identified.then((each): ProviderTarget => each.target));
+  // Its text may hold a credential.
+  const pathOrText = target.kubeconfig.apply((value) =>
+    isText(value) ? pulumi.secret(value) : pulumi.output(value),
   );
   const provider = new Provider(PROVIDER_NAME, {
-    // Its text may hold a credential.
-    kubeconfig: target.kubeconfig.apply((value) =>
-      isText(value) ? pulumi.secret(value) : pulumi.output(value),
-    ),
+    kubeconfig: pathOrText,
     context: target.context,
     clusterIdentifier: target.apply(({ clusterIdentifier }: ProviderTarget) => clusterIdentifier),
     ...UPSERT,
   });
+  // The engine makes this ID up, and stores it before the first object is made.
+  const ownerId = knownValue(provider.id).then((id) => id ?? "unknown");
 
   const { registry = "", registryUsername: username, registryPassword: password } = settings;
-  const inCluster = { provider, transformations: [refuseTakeover(open)] };
+  const inCluster = {
+    provider,
+    transformations: [markAsOwn(provider.id), refuseTakeover(open, ownerId)],
+  };
   const addOns = installAddOns(settings, {
     inCluster,
     systemPoolOnly: false,
@@ -56,23 +68,35 @@ export function deployOnExisting(
     },
   });
   const { storageClasses: classes, diskResourceGroup } = settings;
-  const snapshotClass =
-    !!diskResourceGroup && knownValue(provider.urn).then(() => mayMakeSnapshotClass(open));
+  const snapshotClass = !!diskResourceGroup && ownerId.then((id) => mayMakeSnapshotClass(open, id));
   const storageClasses =
     classes.length > 0 || diskResourceGroup
       ? new ZrsStorageClasses("storage", { classes, diskResourceGroup, snapshotClass }, inCluster)
       : undefined;
   return {
-    components: { ...addOns, storageClasses, inCluster: withOwnerLabel(inCluster) },
+    components: { ...addOns, storageClasses, inCluster: forExtension(inCluster, open, ownerId) },
     outputs: {},
+    deletionCheck: {
+      fix: { kind: "fix", id: context, name: context },
+      existing: pulumi
+        .all([identified, provider.urn])
+        .apply(([{ target, uid }, urn]) => ({ context: target.context, uid, provider: urn })),
+      kubeconfig: pathOrText,
+      released: identified.then(({ released }) => released),
+    },
   };
 }
+
+type Checked = Identified & { released: Holding[] };
 
 async function preflight(
   settings: Settings,
   wanted: ProviderTarget,
   open: () => Promise<ClusterClient>,
-): Promise<ProviderTarget> {
+): Promise<Checked> {
+  // A stack that would lose its own cluster says so first, whatever the existing one is like.
+  const dropped = await judgeDroppedCluster(settings);
+  if (dropped?.level === "error") await checkLosses(await stackLosses(settings, {}));
   const unreadable = (error: unknown): never => {
     throw runError(
       `Cannot read the cluster of context ${JSON.stringify(wanted.context)} in ${wanted.kubeconfig}: ` +
@@ -82,9 +106,9 @@ async function preflight(
   const client = await open().catch(unreadable);
   const obstacles = await findObstacles(client, settings).catch(unreadable);
   const { diskResourceGroup: group } = settings;
-  await report([...obstacles, ...(group ? await checkDiskGroup(client, group) : [])]);
-  return identify(client, {
-    ...wanted,
-    kubeconfig: forProvider(wanted.kubeconfig, wanted.context),
-  });
+  report([...obstacles, ...(group ? await checkDiskGroup(client, group) : [])]);
+  const kubeconfig = forProvider(wanted.kubeconfig, wanted.context);
+  const identified = await identify(client, { ...wanted, kubeconfig });
+  await checkLosses(await stackLosses(settings, identified));
+  return { ...identified, released: dropped?.goes ?? [] };
 }

@@ -13,6 +13,7 @@ import { runError } from "../pulumi/run-error";
 import type { ZoneFixPolicy } from "../zone-fix/policy";
 import type { ZoneFixWebhook } from "../zone-fix/webhook";
 import { fromProjectRoot } from "./paths";
+import type { StackCheckArgs } from "./stack-check";
 
 /** What an extension is given. A component that the stack does not have is undefined. */
 export interface StackComponents {
@@ -35,6 +36,7 @@ export type Extension = (components: StackComponents) => Record<string, unknown>
 export interface Deployment {
   components: StackComponents;
   outputs: object;
+  deletionCheck: StackCheckArgs;
 }
 
 /** Call it before anything is made, so that a wrong path changes nothing. */

@@ -1,9 +1,11 @@
 import { field } from "../../core";
 import type { ClusterClient } from "../kubernetes/client";
-import { OWNER_LABEL, ownerLabelValue } from "../names";
+import { CERT_MANAGER_NAME, OWNER_LABEL, ownerLabelValue } from "../names";
 import { POLICY_MINIMUM, supportsPolicy, type Settings } from "../settings";
 import { error, type Finding } from "../pulumi/findings";
-import { storedResources } from "../pulumi/stored-state";
+import { nameOf } from "../state/stored-resource";
+import { storedResources } from "../state/stored-state";
+import { TYPES } from "../state/types";
 
 type Needs = Pick<Settings, "zoneFix" | "installCertManager">;
 
@@ -33,11 +35,15 @@ async function ofCertManager(client: ClusterClient, needs: Needs): Promise<strin
 }
 
 async function hasForeignCertManager(client: ClusterClient): Promise<boolean> {
-  // After `pulumi stack rename` the objects still have the label that the state shows.
-  const stored = (await storedResources()).map(({ outputs }) =>
-    field(field(outputs.metadata, "labels"), OWNER_LABEL),
-  );
-  const own = [ownerLabelValue(), ...stored.filter(Boolean)];
+  // The namespace is stored before the chart is installed. Its label tells what the chart's objects
+  // have, also after `pulumi stack rename`. A name alone could be that of somebody else's stack.
+  const own: unknown[] = (await storedResources())
+    .filter((each) => each.type === TYPES.namespace && nameOf(each) === CERT_MANAGER_NAME)
+    .flatMap(({ outputs }) => [
+      ownerLabelValue(),
+      field(field(outputs.metadata, "labels"), OWNER_LABEL),
+    ])
+    .filter(Boolean);
   // Not its CRDs: those outlive an uninstall.
   const labelSelector = "app.kubernetes.io/component=cainjector";
   const injectors = await client.list("/apis/apps/v1/deployments", { labelSelector });

@@ -1,18 +1,16 @@
 import * as pulumi from "@pulumi/pulumi";
-import { isObject } from "../../core";
-import { NapCluster } from "../azure/cluster/nap-cluster";
+import { NapCluster, OF_STACK } from "../azure/cluster/nap-cluster";
 import { ContainerRegistry } from "../azure/container-registry";
 import { connectorTo } from "../kubernetes/client";
-import { withOwnerLabel } from "../kubernetes/owner-label";
 import { Headroom } from "../kubernetes/headroom";
 import { NodePools } from "../kubernetes/node-pools";
 import { ZrsStorageClasses } from "../kubernetes/storage-classes";
+import { hasEngine } from "../pulumi/engine";
 import { after, knownValue } from "../pulumi/inputs";
 import {
   keysOf,
   NAP_CLUSTER_FIELDS,
   pick,
-  secretSettings,
   stackTags,
   withDefaultTags,
   withNames,
@@ -23,25 +21,28 @@ import { checkDeparture } from "./cluster-identity";
 import type { Deployment } from "./extension";
 import { provideMonitoring } from "./monitoring";
 import { mayMakeSnapshotClass } from "./snapshot-class";
-import { refuseTakeover } from "./takeover";
+import { stackLosses } from "./stack-losses";
+import { forExtension, refuseTakeover } from "./takeover";
 
 /** Creates the cluster, its registry, its capacity and the fix. Nothing starts before `checked`. */
 export function deployOwnCluster(given: Settings, checked: Promise<void>): Deployment {
   const settings = withNames(given);
   const { location, zones, encryptionAtHost, resourceGroupName, clusterName } = settings;
   const tags = withDefaultTags(stackTags(pulumi.getStack()), settings.tags);
-  const isSecret = secretSettings().includes("clusterOverrides");
+  const losses = checked
+    .then(checkDeparture)
+    .then((leavesCluster) => stackLosses(settings, { leavesCluster }));
   const aks = new NapCluster(
     "aks",
     {
       ...pick(settings, keysOf(NAP_CLUSTER_FIELDS)),
       tags,
-      clusterOverrides: isSecret ? asSecrets(settings.clusterOverrides) : settings.clusterOverrides,
+      ...(hasEngine() && { [OF_STACK]: losses }),
       upsertExistingObjects: true,
       managedPrometheus: !!settings.monitoring,
       planned: pick(settings, ["nodePools", "storageClasses", "acrId", "monitoring"]),
     },
-    { dependsOn: after(checked.then(checkDeparture)) },
+    { dependsOn: after(checked) },
   );
   const registry = new ContainerRegistry("acr", {
     place: aks.place,
@@ -51,7 +52,6 @@ export function deployOwnCluster(given: Settings, checked: Promise<void>): Deplo
     sku: settings.acrSku,
     zoneRedundant: settings.acrSku === "Premium" && zones.length > 0,
     protect: settings.protect,
-    replaceCluster: settings.replaceCluster,
   });
 
   const open = connectorTo(aks.kubeconfig);
@@ -71,7 +71,7 @@ export function deployOwnCluster(given: Settings, checked: Promise<void>): Deplo
     aks,
     registry,
     monitoring: provideMonitoring(settings, aks),
-    inCluster: withOwnerLabel(inCluster),
+    inCluster: forExtension(inCluster, open),
     nodePools: new NodePools("pool", pools, inCluster),
     storageClasses: new ZrsStorageClasses("storage", classes, inCluster),
     headroom: settings.headroom && new Headroom("headroom", settings.headroom, inCluster),
@@ -96,16 +96,9 @@ export function deployOwnCluster(given: Settings, checked: Promise<void>): Deplo
     oidcIssuerUrl: aks.oidcIssuerUrl,
     kubeconfig: aks.kubeconfig,
   };
-  return { components, outputs };
-}
-
-/** Pulumi hands a setting over decrypted, and does not say which part of it was a secret. */
-function asSecrets(map: Record<string, unknown>): Record<string, unknown> {
-  const hide = (value: unknown): unknown =>
-    isObject(value) && !Array.isArray(value)
-      ? asSecrets(value)
-      : value === null
-        ? null
-        : pulumi.secret(value);
-  return Object.fromEntries(Object.entries(map).map(([key, value]) => [key, hide(value)]));
+  return {
+    components,
+    outputs,
+    deletionCheck: { released: losses.then(({ replaced = [] }) => replaced) },
+  };
 }

@@ -2,11 +2,12 @@
 // every setting would fall to its default.
 import { isDeepStrictEqual } from "node:util";
 import * as pulumi from "@pulumi/pulumi";
+import { warn } from "../pulumi/findings";
 import { field } from "../../core";
 import { OWNER_LABEL, ownerLabelOf, SHIPPED_PROJECT } from "../names";
-import type { StoredResource } from "../pulumi/prior-state";
+import type { StoredResource } from "../state/stored-resource";
 import { runError } from "../pulumi/run-error";
-import { storedResources } from "../pulumi/stored-state";
+import { storedResources } from "../state/stored-state";
 import { isChanged, schema, type Settings } from "../settings";
 
 export interface Project {
@@ -40,5 +41,5 @@ export async function checkProjectName(settings: Settings): Promise<void> {
     `The project is called ${name}, so these settings are passed over and fall to their defaults: ` +
     `${keys.join(", ")}. In Pulumi.${stack}.yaml, start each key with ${name}: instead.`;
   if (stored.some(({ id }) => id)) throw runError(`Refused to go on. ${message}`);
-  await pulumi.log.warn(message);
+  warn(message);
 }

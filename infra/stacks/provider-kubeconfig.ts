@@ -4,15 +4,6 @@ import { stringify } from "yaml";
 import { findTarget } from "../../core/kube/kubeconfig";
 import { fromProjectRoot } from "./paths";
 
-/** A path has one line. */
-export const isText = (kubeconfig: string): boolean => kubeconfig.includes("\n");
-
-export const sourceOf = (
-  kubeconfig: string,
-  context: string,
-): { text: string } | { file: string; context: string } =>
-  isText(kubeconfig) ? { text: kubeconfig } : { file: fromProjectRoot(kubeconfig), context };
-
 /** The path itself, or where the file has relative paths, its one context with absolute ones. */
 export function forProvider(path: string, context: string): string {
   const { cluster, user, namespace, hasRelativePaths } = findTarget({

@@ -6,49 +6,20 @@ import {
   readdirSync,
   readFileSync,
   statSync,
-  symlinkSync,
   writeFileSync,
 } from "node:fs";
 import { join } from "node:path";
 import { version } from "../../package.json";
+import { once, packed, repository } from "../support/package";
 import { ROOT, run, succeed, temporaryFolder } from "../support/processes";
 import { diskVolume, mergedTerms, termsOf } from "../volumes/cases";
 import { patched } from "../webhook/reviews";
 import { runWebhook } from "../webhook/running-webhook";
 
-/** A repository with the checkout's files as they are now, committed or not. */
-async function repository() {
-  const cwd = temporaryFolder("repository");
-  const listed = await succeed(
-    "git",
-    ["ls-files", "-z", "--cached", "--others", "--exclude-standard"],
-    { cwd: ROOT },
-  );
-  for (const file of listed.split("\0").filter((it) => it && existsSync(join(ROOT, it))))
-    cpSync(join(ROOT, file), join(cwd, file));
-  const git = (...args) =>
-    succeed("git", ["-c", "user.name=test", "-c", "user.email=test@example.com", ...args], { cwd });
-  await git("init");
-  await git("add", "--all");
-  await git("commit", "--no-gpg-sign", "--message", "Test");
-  return cwd;
-}
-
 const WRONG_CALL = `import { NapCluster } from "aks-nap-webhook";
 new NapCluster("a", { resourceGroupName: "a", clusterName: "a", tier: "Gold" });`;
 
 const QUIETLY = ["--prefer-offline", "--no-audit", "--no-fund"];
-const once = (make, made) => () => (made ??= make());
-
-/** A folder with the tarballs of the root package and of the CLI. */
-const packed = once(async () => {
-  const cwd = await repository();
-  symlinkSync(join(ROOT, "node_modules"), join(cwd, "node_modules"));
-  // Without the scripts of npm pack, whose install would go through the link.
-  await succeed("npm", ["run", "build", "--ignore-scripts"], { cwd });
-  await succeed("npm", ["pack", "--ignore-scripts", ".", "./cli"], { cwd });
-  return cwd;
-});
 
 const SOURCES = {
   "a tarball": async () => join(await packed(), `aks-nap-webhook-${version}.tgz`),

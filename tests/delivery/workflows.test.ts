@@ -104,4 +104,9 @@ describe("the GitHub workflows", () => {
     );
     assert.equal(jobs.destroy.needs, "confirm");
   });
+
+  it("hand a destroy's token over in its variable, and need none", () => {
+    assert.deepEqual(jobs.destroy.steps.at(-1).env, { CONFIRM_DELETION: "${{ inputs.token }}" });
+    assert.ok(!workflow("destroy").on.workflow_dispatch.inputs.token.required);
+  });
 });

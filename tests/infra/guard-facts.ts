@@ -3,7 +3,7 @@ import { managedClusterArgs } from "../../infra/azure/cluster/managed-cluster-ar
 import { specOf } from "../../infra/azure/cluster/spec";
 import { wantedBy } from "../../infra/azure/guard/fixed-properties";
 import { shortHash } from "../../infra/names";
-import { storedResource } from "../../infra/pulumi/prior-state";
+import { storedResource } from "../../infra/state/stored-resource";
 import { answerTo } from "../sandbox/stand-ins/azure/answers";
 import { idOf, SUBSCRIPTION_ID } from "../sandbox/stand-ins/azure/types";
 
@@ -41,7 +41,7 @@ export async function deployed(settings = {}) {
       intent: { creates: { id: cluster.id } },
       group: stored("azure-native:resources:ResourceGroup", group),
       cluster: stored("azure-native:containerservice:ManagedCluster", structuredClone(cluster)),
-      own: {},
+      ownIds: [],
     },
   };
 }
@@ -51,7 +51,7 @@ export function failed(world, { cameUp, disks = [] }) {
   const next = structuredClone(world);
   next.cluster.provisioningState = next.prior.cluster.outputs.provisioningState = "Failed";
   if (!cameUp) delete next.prior.clusterUid;
-  return { ...next, nodeDisks: { groupId: "/nodes", disks: disks ?? undefined } };
+  return { ...next, nodeData: disks ? { items: disks } : { reason: "403" } };
 }
 
 /** The facts of a run on `world` with these settings. */

@@ -8,9 +8,6 @@ import { alter, deployed, factsOf, failed, leavesOf } from "./guard-facts";
 const SEED = 20261224;
 const LARGER = { systemNodePoolVmSize: "Standard_D8ds_v5" };
 const OTHER_PODS = { podCidr: "10.248.0.0/16" };
-const ELSEWHERE =
-  "/subscriptions/33333333-3333-4333-8333-333333333333/resourceGroups/theirs/providers";
-const WORKSPACE = `${ELSEWHERE}/Microsoft.OperationalInsights/workspaces/logs`;
 
 const decided = async (world, settings) => decide(await factsOf(world, settings));
 const actionsOf = ({ refusal, group, cluster }) =>
@@ -30,7 +27,7 @@ describe("the guard's decision", () => {
       actionsOf(await decided(world, { tags: { a: "b" }, tier: "Standard" })),
       "keep keep",
     );
-    assert.equal(actionsOf(await decided({ prior: { intent: {}, own: {} } })), "create create");
+    assert.equal(actionsOf(await decided({ prior: { intent: {}, ownIds: [] } })), "create create");
   });
 
   for (const [edit, deletes, cause] of [
@@ -65,8 +62,8 @@ describe("the guard's decision", () => {
   ]) {
     it(`refuses ${JSON.stringify(edit)}, until its token is given`, async () => {
       const { refusal } = await decided(world, edit);
-      assert.match(refusal.cause, cause);
-      assert.equal(refusal.deletes, deletes);
+      assert.match(refusal.text, cause);
+      assert.equal(refusal.goes.at(-1).kind, deletes);
       const decision = await decided(world, { ...edit, replaceCluster: refusal.token });
       assert.equal(actionsOf(decision), deletes === "group" ? "replace replace" : "keep replace");
       assert.match(decision.notices[0].text, /^replaceCluster permits this run to replace/);
@@ -88,7 +85,7 @@ describe("the guard's decision", () => {
       [{ ...world, subscriptionId: "other" }, {}, /is in the subscription 3333/],
     ]) {
       const { refusal } = await decided(on, edit);
-      assert.match(refusal.cause, cause);
+      assert.match(refusal.text, cause);
       assert.equal(refusal.token, undefined);
     }
   });
@@ -132,21 +129,6 @@ describe("the guard's decision", () => {
     });
   });
 
-  it("does not let the cluster's token delete the workspace", async () => {
-    const logging = changed(world, ({ prior }) => (prior.own.workspace = `${world.group.id}/logs`));
-    const { token } = (await decided(logging, OTHER_PODS)).refusal;
-    const edit = { ...OTHER_PODS, logWorkspaceId: WORKSPACE };
-    const { refusal } = await decided(logging, { ...edit, replaceCluster: token });
-    assert.match(refusal.cause, /deletes the stack's workspace with its logs/);
-    const both = `${token} ${/replace-\w+/.exec(refusal.remedy)}`;
-    assert.equal((await decided(logging, { ...edit, replaceCluster: both })).notices.length, 2);
-  });
-
-  it("refuses an existing resource that lies in a group which the stack deletes", async () => {
-    const inOwn = `${world.group.id}/providers/Microsoft.Network/virtualNetworks/vnet/subnets/nodes`;
-    assert.match((await decided(world, { subnetId: inOwn })).refusal.cause, /would delete it with/);
-  });
-
   it("advises the swap for the system pool of a cluster that runs", async () => {
     const { refusal } = await decided(world, LARGER);
     assert.match(refusal.remedy, /az aks nodepool add .* Standard_D8ds_v5/);
@@ -168,7 +150,7 @@ describe("the guard's decision", () => {
       const unused = failed(world, { cameUp: false });
       for (const each of [
         failed(world, { cameUp: true }),
-        failed(world, { cameUp: false, disks: [{ kind: "disk", name: "pvc-1" }] }),
+        failed(world, { cameUp: false, disks: ["disk pvc-1"] }),
         failed(world, { cameUp: false, disks: null }),
         changed(unused, ({ prior }) => (prior.intent = {})),
         changed(
@@ -199,7 +181,7 @@ describe("the guard's decision", () => {
     const on = (name, isPreview) =>
       decided({ ...world, takenNames: [{ id: "X", ...name }], isPreview }, permitted);
     assert.match((await on({ kind: "group" }, true)).refusal.remedy, /another resourceGroupName/);
-    assert.match((await on({ kind: "nodeGroup" })).refusal.cause, /X exists/);
+    assert.match((await on({ kind: "nodeGroup" })).refusal.text, /X exists/);
     assert.equal((await on({ kind: "group", noAnswer: "403" })).refusal.remedy, "403");
     assert.equal((await on({ kind: "group", noAnswer: "403" }, true)).refusal, undefined);
     assert.equal((await on({ kind: "nodeGroup", noAnswer: "403" })).refusal, undefined);
@@ -211,7 +193,7 @@ describe("the guard's decision", () => {
       (await decided(other)).cluster.refusal,
       (await decided(other, LARGER)).refusal,
     ]) {
-      assert.match(refusal.cause, /pending_operations: run az resource delete/);
+      assert.match(refusal.text, /pending_operations: run az resource delete/);
       assert.equal(refusal.token, undefined);
     }
   });
@@ -221,7 +203,7 @@ describe("the guard's decision", () => {
     assert.deepEqual(
       [
         await needs(world),
-        await needs({ prior: { intent: {}, own: {} } }),
+        await needs({ prior: { intent: {}, ownIds: [] } }),
         await needs({ ...world, cluster: undefined }),
         await needs(changed(world, ({ prior }) => (prior.intent.mayReplace = true))),
       ],
@@ -235,7 +217,7 @@ describe("the guard's decision", () => {
       isFailed: fc.boolean(),
       cameUp: fc.boolean(),
       recorded: fc.constantFrom("creation", "nothing", "another creation", "its replacement"),
-      disks: fc.constantFrom([], [{ kind: "disk", name: "pvc-1" }], null),
+      disks: fc.constantFrom([], ["disk pvc-1"], null),
       uid: fc.constantFrom("first", "second"),
       isRenamed: fc.constantFrom(false, false, false, true),
       drift: fc.constantFrom("none", "none", "pool", "pods"),

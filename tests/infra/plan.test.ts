@@ -218,7 +218,7 @@ describe("the offline plan", () => {
   it("has no pod, image or certificate for the policy", () => {
     assert.deepEqual(
       [odd.all("Deployment"), odd.all("Certificate"), odd.all("Stash").length],
-      [[], [], 1],
+      [[], [], 0],
     );
     assert.equal(odd.one("MutatingAdmissionPolicy").spec.failurePolicy, "Ignore");
   });

@@ -344,9 +344,9 @@ describe("the preflight", () => {
       ));
   });
 
-  it("reports every error as one, and each only once", async () => {
+  it("reports every error as one, and each only once", () => {
     const errors = ["a\n  b", "c", "c"].map((text) => ({ level: "error", text }));
-    await assert.rejects(report(errors, { lastLine: "way out" }), {
+    assert.throws(() => report(errors, { lastLine: "way out" }), {
       message: "2 problems to fix first:\n  - a\n    b\n  - c\nway out",
     });
   });

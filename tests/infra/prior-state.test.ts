@@ -1,9 +1,11 @@
 import assert from "node:assert/strict";
 import { priorClusterOf } from "../../infra/azure/guard/prior-cluster";
-import { TYPES } from "../../infra/azure/types";
-import { unretainedNamespaces } from "../../infra/kubernetes/namespace";
+import { TYPES } from "../../infra/state/types";
 import { componentType } from "../../infra/names";
-import { PriorState, storedResource } from "../../infra/pulumi/prior-state";
+import { deployerRolesOf, principalOf } from "../../infra/state/admins";
+import { PriorState } from "../../infra/state/prior-state";
+import { storedResource } from "../../infra/state/stored-resource";
+import { upgraded } from "../../infra/state/upgrade";
 import { parseSettings } from "../../infra/settings";
 import { decideMove } from "../../infra/stacks/cluster-move";
 import { strandedKeys } from "../../infra/stacks/project-name";
@@ -59,18 +61,36 @@ describe("a component's prior state", () => {
       oidcIssuerProfile: { issuerURL: "https://one" },
     });
     for (const record of [{ name: "aks" }, { oidcIssuerUrl: "https://one" }]) {
-      const component = entry([NAP], "renamed", record);
+      const [component] = upgraded([entry([NAP], "renamed", record), child]);
       const prior = priorClusterOf(new PriorState(component, [component, child]), {});
       assert.deepEqual([prior.cluster, prior.renamed], [child, undefined]);
     }
   });
+});
 
-  it("shows which namespaces an earlier release would delete", () => {
+describe("the state of an earlier release", () => {
+  it("shows which namespaces Pulumi would delete", () => {
     const HEADROOM = componentType("Headroom");
-    const namespace = entry([HEADROOM, "kubernetes:core/v1:Namespace"], "headroom");
-    const countFor = (outputs) =>
-      unretainedNamespaces([entry([HEADROOM], "headroom", outputs), namespace]).length;
-    assert.deepEqual([countFor({}), countFor({ keptNamespace: "headroom" })], [1, 0]);
+    const namespace = entry([HEADROOM, TYPES.namespace], "headroom");
+    const isMarked = (outputs) =>
+      upgraded([entry([HEADROOM], "headroom", outputs), namespace])[1].lacksRetention;
+    assert.deepEqual([isMarked({}), isMarked({ keptNamespace: "headroom" })], [true, undefined]);
+  });
+
+  it("has a deployer only where its one admin is no group", () => {
+    const component = entry([NAP], "aks");
+    const deployersAmong = (...types) => {
+      const roles = types.map((principalType, at) =>
+        entry([NAP, TYPES.role], `aks-admin-${at}`, { principalId: `${at}`, principalType }),
+      );
+      const all = upgraded([component, ...roles]);
+      assert.deepEqual(upgraded(all), all);
+      return deployerRolesOf(new PriorState(component, all)).map(principalOf);
+    };
+    assert.deepEqual(
+      [deployersAmong("User"), deployersAmong("Group"), deployersAmong("User", "User")],
+      [["0"], [], []],
+    );
   });
 });
 
@@ -80,8 +100,7 @@ describe("the decision on an existing cluster's contexts", () => {
     { is: "other", uid: "b" },
     { is: "unknown", reason: "403" },
   ];
-  const actionOn = (facts) =>
-    decideMove({ isPreview: false, unretainedNamespaces: [], context: "c", ...facts }).action;
+  const actionOn = (facts) => decideMove({ isPreview: false, context: "c", ...facts }).action;
 
   for (const [when, facts, action] of [
     ["the context is the stack's cluster", { wanted: same }, "stay"],
@@ -100,11 +119,6 @@ describe("the decision on an existing cluster's contexts", () => {
     ["the stack leaves a context that names another", { stored: other }, "refuse"],
     ["an up cannot tell", { wanted: unknown, stored: unknown }, "refuse"],
     ["a preview cannot tell", { wanted: unknown, stored: unknown, isPreview: true }, "stay"],
-    [
-      "a move would delete a namespace",
-      { wanted: other, stored: same, unretainedNamespaces: ["a"] },
-      "refuse",
-    ],
   ]) {
     it(`is to ${action} when ${when}`, () => assert.equal(actionOn(facts), action));
   }

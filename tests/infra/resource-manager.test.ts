@@ -4,8 +4,10 @@ import tls from "node:tls";
 import { z } from "zod";
 import { send } from "../../core/net/send";
 import { isNotFound, remedyForLookUp } from "../../infra/azure/errors";
-import { messageWithDisks } from "../../infra/azure/guard/report";
 import { endpointFor, ResourceManager } from "../../infra/azure/resource-manager";
+import { ask } from "../../infra/losses/ask";
+import { clusterAt } from "../../infra/losses/kinds/in-azure";
+import { withContents } from "../../infra/losses/messages";
 import { loopbackKeyPair } from "../../scripts/local/key-pair";
 import { startHttpProxyStandIn } from "../core/proxy-stand-ins";
 import { listenOnLoopback } from "../support/processes";
@@ -102,39 +104,27 @@ describe("the Resource Manager client", () => {
   });
 
   describe("in a refusal", () => {
-    const cluster = {
-      id: "/subscriptions/s/resourceGroups/rg/providers/x/y/shop",
-      nodeResourceGroup: "nodes",
-    };
+    const goes = [clusterAt("/subscriptions/s/resourceGroups/rg/providers/x/y/shop", "nodes")];
     const refusalOn = async (reply) => {
       const { azure } = await standIn(reply);
-      return messageWithDisks({ cause: "No.", deletes: "cluster" }, { cluster }, async () => azure);
+      const answers = await ask(goes, { azure: async () => azure }, "up");
+      return withContents({ level: "error", text: "No.", goes }, answers).text;
     };
 
-    it("names each volume's disk and snapshot, and no node's own disk", async () => {
-      const tags = {
-        "kubernetes.io-created-for-pvc-name": "data\nerror: x",
-        "kubernetes.io-created-for-pvc-namespace": "shop",
-      };
-      const disks = [
-        { name: "pvc-1", tags },
-        { name: "os", properties: { osType: "Linux" } },
-        { name: "static", tags: null },
-      ];
-      const text = await refusalOn((url) => [
+    const listing = (count) => (url) => {
+      const value = Array.from({ length: count }, (_, at) => ({ id: `/${at}`, name: `pvc-${at}` }));
+      return [
         200,
-        {
-          value: url.startsWith(`${GROUP}/providers/Microsoft.Compute/disks`)
-            ? disks
-            : [{ name: "nightly" }],
-        },
-      ]);
-      assert.deepEqual(text.split("\n").slice(1), [
-        "These would go with nodes:",
-        "  - disk pvc-1, of the PVC shop/data?error: x",
-        "  - disk static",
-        "  - snapshot nightly",
-      ]);
+        { value: url.startsWith(`${GROUP}/providers/Microsoft.Compute/disks`) ? value : [] },
+      ];
+    };
+
+    it("names the first twenty disks, and counts the rest", async () => {
+      const lines = (await refusalOn(listing(23))).split("\n").slice(2);
+      assert.deepEqual(
+        [lines.length, lines[0].trim(), lines[20].trim()],
+        [21, "disk pvc-0", "and 3 more"],
+      );
     });
 
     it("takes neither a 403 nor an answer of another shape for an empty group", async () => {
@@ -143,7 +133,7 @@ describe("the Resource Manager client", () => {
         [200, { items: [] }],
         [404, {}],
       ]) {
-        assert.match(await refusalOn(() => reply), /Could not ask Azure which disks are in nodes/);
+        assert.match(await refusalOn(() => reply), /could not ask what it holds/);
       }
     });
   });

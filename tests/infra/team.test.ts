@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { parse as parseYaml } from "yaml";
 import { tagsForDriver } from "../../infra/kubernetes/disk-tags";
 import { nodeClassSpec, nodePoolSpec } from "../../infra/kubernetes/karpenter-specs";
-import { digestsOf, nodeSourcesOf, warningOfDrift } from "../../infra/kubernetes/node-drift";
+import { nodeSourcesOf, warningOfDrift } from "../../infra/kubernetes/node-drift";
 import { withOverrides } from "../../infra/pulumi/merge";
 import { warningsFor } from "../../infra/settings";
 import { NODE_CLASS_KEYS, NODE_POOL_KEYS } from "../../infra/settings/values/overrides";
@@ -71,6 +71,7 @@ describe("a team's settings", () => {
       { access: [{ ...PERSON, namespaces: [] }] },
       /namespaces is \[\]. It must be a list of one or more/,
     ],
+    [{ access: [{ ...PERSON, role: "admin" }] }, /belongs under admins/],
     [{ access: [{ ...PERSON, namespaces: ["a/../.."] }] }, /a namespace's name/],
     [
       {
@@ -122,16 +123,20 @@ describe("a team's settings", () => {
     );
   });
 
-  for (const [settings, message] of [
-    [ofClass("UltraSSD_LRS"), /a pool that requires karpenter.azure.com\/sku-storage-ultra-ssd/],
-    [{ tier: "Premium", apiAllowList: ["198.51.100.0/24"] }, /diskResourceGroup is not set/],
-  ]) {
-    it(`warns once: ${message.source.slice(0, 60)}`, () => {
-      const warnings = warningsFor(parse(settings));
-      assert.equal(warnings.length, 1, `${warnings}`);
-      assert.match(warnings[0], message);
-    });
-  }
+  it("warns of an Ultra class that no pool can serve", () => {
+    const [warning, ...others] = warningsFor(parse(ofClass("UltraSSD_LRS")));
+    assert.match(warning, /a pool that requires karpenter.azure.com\/sku-storage-ultra-ssd/);
+    assert.deepEqual(others, []);
+  });
+
+  it("may be secrets only where the state and the preview can keep them so", () => {
+    const tags = { tags: { owner: "hunter2" } };
+    assert.equal(parse(tags, ["tags"]).tags.owner, "hunter2");
+    assert.throws(
+      () => parse({ clusterName: "hunter2" }, ["clusterName"]),
+      ({ message }) => /clusterName .*no secret/.test(message) && !message.includes("hunter2"),
+    );
+  });
 
   it("knows the top-level keys of Karpenter's published CRDs", function () {
     const keysIn = (file) =>
@@ -177,30 +182,22 @@ describe("overrides", () => {
     );
   });
 
-  it("get a warning where they replace nodes, with or without a record of the last run", () => {
-    const stored = nodeSourcesOf(...specsOf({ nodeClassOverrides: { maxPods: 50 } }));
-    const warningFor = (keys, recorded, tags) =>
+  it("get a warning where they replace nodes", () => {
+    const applied = nodeSourcesOf(...specsOf({ nodeClassOverrides: { maxPods: 50 } }));
+    const warningFor = (keys, tags) =>
       warningOfDrift(
         "a",
         nodeSourcesOf(...specsOf({ nodeClassOverrides: { maxPods: 50 }, ...keys }, tags)),
-        { stored, recorded },
+        applied,
       );
-    for (const recorded of [digestsOf(stored), undefined]) {
-      assert.equal(
-        warningFor({ weight: 5, consolidateAfter: "1m" }, recorded, { a: "b" }),
-        undefined,
-      );
-      assert.match(
-        warningFor({ nodeClassOverrides: { maxPods: 60 } }, recorded),
-        /replace every node of the pool a/,
-      );
-      assert.match(warningFor({ terminationGracePeriod: "1h" }, recorded), /every node/);
-      assert.match(
-        warningFor({ skuFamilies: ["E"] }, recorded),
-        /no longer meets the requirements/,
-      );
-    }
-    assert.match(warningFor({ nodeClassOverrides: {} }, digestsOf(stored)), /every node/);
+    assert.equal(warningFor({ weight: 5, consolidateAfter: "1m" }, { a: "b" }), undefined);
+    assert.match(
+      warningFor({ nodeClassOverrides: { maxPods: 60 } }),
+      /replace every node of the pool a/,
+    );
+    assert.match(warningFor({ terminationGracePeriod: "1h" }), /every node/);
+    assert.match(warningFor({ skuFamilies: ["E"] }), /no longer meets the requirements/);
+    assert.match(warningFor({ nodeClassOverrides: {} }), /every node/);
   });
 });
 

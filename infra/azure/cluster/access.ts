@@ -1,17 +1,15 @@
 import * as aks from "@pulumi/azure-native/containerservice";
 import * as k8s from "@pulumi/kubernetes";
 import * as pulumi from "@pulumi/pulumi";
+import { warn } from "../../pulumi/findings";
 import { shellWord } from "../../../core/shell-word";
 import { runError } from "../../pulumi/run-error";
-import { knownValue, lift, onlyAfter } from "../../pulumi/inputs";
-import { admin, parseArgument } from "../../settings";
+import { knownValue, onlyAfter } from "../../pulumi/inputs";
 import { UPSERT } from "../../kubernetes/upsert";
 import { currentCaller } from "../caller";
-import type { ClusterAdmin } from "./args";
 import type { ClusterSpec } from "./spec";
 import { nonInteractiveKubeconfig } from "./kubeconfig";
 import { required } from "../look-up";
-import { grant } from "../roles";
 import { warnIfOutsideNetwork, waitForAccess } from "./wait-for-access";
 
 export interface AccessArgs {
@@ -20,11 +18,12 @@ export interface AccessArgs {
   cluster: aks.ManagedCluster;
   /** The cluster as Azure has it. */
   live: pulumi.Output<aks.GetManagedClusterResult>;
+  adminRoleIds: pulumi.Output<unknown>;
   /** A class that names the disk group is made only after these. */
   diskRoleIds: pulumi.Output<string[]>;
 }
 
-/** Makes the admins, and a Kubernetes provider that starts only once the role has taken effect. */
+/** Makes a Kubernetes provider that starts only once the admin role has taken effect. */
 export function createAccess(
   name: string,
   args: AccessArgs,
@@ -32,9 +31,8 @@ export function createAccess(
 ): { kubeconfig: pulumi.Output<string>; provider: k8s.Provider } {
   const { spec, cluster, diskRoleIds } = args;
   const kubeconfig = kubeconfigOf(args, parent);
-  const grants = grantAdmins(name, args, parent);
   // The same dependencies in a preview and in an update, or a saved plan would not hold.
-  const granted = onlyAfter(grants);
+  const granted = onlyAfter(args.adminRoleIds);
   const usable = kubeconfig.apply(async (text) => {
     if (pulumi.runtime.isDryRun()) {
       if (spec.privateCluster) await warnIfOutsideNetwork(text, parent);
@@ -90,29 +88,5 @@ function kubeconfigOf(args: AccessArgs, parent: pulumi.Resource): pulumi.Output<
 async function sayStopped(group: string, name: string, parent: pulumi.Resource): Promise<void> {
   const message = `The cluster ${name} is stopped. Start it: az aks start --resource-group ${shellWord(group)} --name ${shellWord(name)}`;
   if (!pulumi.runtime.isDryRun()) throw runError(message);
-  await pulumi.log.warn(message, parent);
-}
-
-/** Resolves to the grants' IDs. */
-function grantAdmins(
-  name: string,
-  { spec, cluster }: AccessArgs,
-  parent: pulumi.Resource,
-): pulumi.Output<unknown> {
-  // Named by object ID, so that listing the caller under `admins` later changes nothing.
-  const grantTo = ({ objectId, type }: { objectId: string; type: ClusterAdmin["type"] }): unknown =>
-    grant(
-      `${name}-admin-${objectId}`,
-      { role: "clusterAdmin", scope: cluster.id, principalId: objectId, principalType: type },
-      { parent },
-    ).id;
-  if (!spec.admins) return pulumi.output(currentCaller(parent)).apply(grantTo);
-  // One by one, so that an admin whom a preview does not know yet hides no other.
-  const grantEach = (admins: unknown[]): unknown[] =>
-    admins.map((given) => lift(given, (value) => grantTo(parseArgument("admins", admin, value))));
-  return pulumi.output(
-    Array.isArray(spec.admins)
-      ? grantEach(spec.admins)
-      : lift<unknown[], unknown>(spec.admins, grantEach),
-  );
+  warn(message, parent);
 }

@@ -18,7 +18,7 @@ export interface ClusterAccess {
   type: "Group" | "User" | "ServicePrincipal";
   /** Azure's role of that name for Kubernetes objects. */
   role: "reader" | "writer" | "admin";
-  /** Default: the whole cluster. */
+  /** The role `admin` needs them. Default: the whole cluster. */
   namespaces?: string[];
 }
 
@@ -74,7 +74,7 @@ export interface NapClusterArgs {
   systemNodePoolOsDisk?: "Ephemeral" | "Managed";
   /** Encrypt the system pool's local disks and caches. Fixed. Default: false. */
   encryptionAtHost?: boolean;
-  /** Default: whoever runs Pulumi. */
+  /** Default: everybody who has deployed it. */
   admins?: Input<Input<ClusterAdmin>[]>;
   /** Roles for everybody else. Default: none. */
   access?: ClusterAccess[];
@@ -124,6 +124,8 @@ export interface NapClusterArgs {
   protect?: boolean;
   /** The token from a refusal. It permits that one replacement. Default: none. */
   replaceCluster?: string;
+  /** The tokens from a refusal. Each permits one loss, such as that of the workspace. Default: none. */
+  confirmDeletion?: string | string[];
   /** Let `provider` take over Kubernetes objects that exist, whoever made them. Default: false. */
   upsertExistingObjects?: boolean;
   /** Merged into the ManagedCluster's inputs: maps key by key, lists whole. Default: none. */

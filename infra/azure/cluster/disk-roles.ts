@@ -3,15 +3,16 @@
 import type { RoleAssignment } from "@pulumi/azure-native/authorization";
 import { getResourceGroup } from "@pulumi/azure-native/resources";
 import * as pulumi from "@pulumi/pulumi";
+import { warn } from "../../pulumi/findings";
 import { shellWord } from "../../../core/shell-word";
 import { shortHash } from "../../names";
-import { textOf, type PriorState, type StoredResource } from "../../pulumi/prior-state";
+import { type PriorState } from "../../state/prior-state";
+import { textOf, type StoredResource } from "../../state/stored-resource";
 import { runError } from "../../pulumi/run-error";
-import { isSameName, partsOfId } from "../../settings";
-import { groupIdOf } from "../ids";
-import { tryToFind } from "../look-up";
+import { groupIdOf, isSameName, partsOfId } from "../../settings";
+import { ROLE_ASSIGNMENTS, tryToFind } from "../look-up";
 import { grant } from "../roles";
-import { TYPES } from "../types";
+import { TYPES } from "../../state/types";
 
 export interface DiskRoleArgs {
   groupName: pulumi.Input<string> | undefined;
@@ -55,7 +56,11 @@ export function grantDiskRoles(
     const roles = state.children(TYPES.role, (component, role) =>
       roleName(component, scopeOf(role)),
     );
-    return (await Promise.all(roles.map((role) => ifStillThere(role, parent)))).flat();
+    const scopes = [
+      ...roles.map((role) => ifStillThere(role, parent)),
+      ...recordedScopes(state, roles).map((id) => ifFound(id, parent)),
+    ];
+    return (await Promise.all(scopes)).flat();
   });
   return pulumi.all([earlier, current]).apply(([kept, ids]) => {
     const added = ids.filter((id) => !kept.some((scope) => isSameName(scope.id, id)));
@@ -76,15 +81,32 @@ export function grantDiskRoles(
   });
 }
 
+const kindOf = (id: string): "group" | "encryptionSet" => (isGroup(id) ? "group" : "encryptionSet");
+
+/** A destroy that was stopped has deleted the roles, but not the component's record of them. */
+const recordedScopes = (state: PriorState, stored: StoredResource[]): string[] =>
+  [state.record.made ?? []]
+    .flat()
+    .map(String)
+    .filter((id) => ROLE_ASSIGNMENTS.test(id) && !stored.some((role) => isSameName(role.id, id)))
+    .map((id) => id.split(ROLE_ASSIGNMENTS)[0] ?? "");
+
+/** A scope that Azure will not show is one whose role the user was told to forget. */
+async function ifFound(id: string, parent: pulumi.Resource): Promise<Scope[]> {
+  const { found, noAnswer } = await tryToFind(kindOf(id), id, parent);
+  if (noAnswer && !noAnswer.isDenied) throw runError(noAnswer.message);
+  return found ? [{ id }] : [];
+}
+
 /** The scope of a stored role, unless Azure says that it is gone. */
 async function ifStillThere(role: StoredResource, parent: pulumi.Resource): Promise<Scope[]> {
   const id = scopeOf(role);
-  const { found, noAnswer } = await tryToFind(isGroup(id) ? "group" : "encryptionSet", id, parent);
+  const { found, noAnswer } = await tryToFind(kindOf(id), id, parent);
   if (noAnswer && !noAnswer.isDenied) throw runError(noAnswer.message);
   if (noAnswer) {
-    await pulumi.log.warn(
+    warn(
       `Azure does not say whether ${id} still exists, so its role is kept. If it has been deleted, ` +
-        `run this after the next up: pulumi state delete ${shellWord(role.urn)} --yes`,
+        `run this after the next up: pulumi state delete ${shellWord(role.urn)} --target-dependents --yes`,
       parent,
     );
     return [{ id }];

@@ -2,11 +2,12 @@ import * as monitor from "@pulumi/azure-native/monitor";
 import { Workspace, WorkspaceSkuNameEnum } from "@pulumi/azure-native/operationalinsights";
 import * as pulumi from "@pulumi/pulumi";
 import { onlyAfter } from "../../pulumi/inputs";
-import { textOf, type PriorState } from "../../pulumi/prior-state";
+import { type PriorState } from "../../state/prior-state";
+import { textOf } from "../../state/stored-resource";
 import { location } from "../../settings";
 import { tryToFind } from "../look-up";
 import { nameIn, tiedOnlyToGroup, type Place } from "../place";
-import { TYPES } from "../types";
+import { TYPES } from "../../state/types";
 import type { ClusterSpec } from "./spec";
 
 /** `kube-audit-admin` leaves out reads, which are most of an audit log's cost. */
@@ -41,10 +42,7 @@ export function provideWorkspace(
       .apply(async ([id, own]) => (await regionOf(id, await prior, parent)) ?? own);
     return { workspaceId: logWorkspaceId, workspaceLocation };
   }
-  if (!retentionInDays) {
-    void warnOfDeletion(prior, parent);
-    return undefined;
-  }
+  if (!retentionInDays) return undefined;
   const sku = { name: WorkspaceSkuNameEnum.PerGB2018 };
   const args = { ...place, workspaceName: nameIn(spec, "cluster-logs"), retentionInDays, sku };
   const { id } = new Workspace(name, tiedOnlyToGroup(args, place.resourceGroupName), {
@@ -64,15 +62,6 @@ async function regionOf(
   return location.safeParse(
     found?.location ?? textOf(prior.child(TYPES.collectionRule), "location"),
   ).data;
-}
-
-async function warnOfDeletion(prior: Promise<PriorState>, parent: pulumi.Resource): Promise<void> {
-  const id = (await prior).child(TYPES.workspace)?.id;
-  if (!id) return;
-  await pulumi.log.warn(
-    `logRetentionDays is unset, so this run deletes the workspace ${id} with its logs. To keep them, set it again.`,
-    parent,
-  );
 }
 
 export interface LogArgs extends LogWorkspace {

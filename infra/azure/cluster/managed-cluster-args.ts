@@ -4,7 +4,8 @@ import * as pulumi from "@pulumi/pulumi";
 import { withOverrides } from "../../pulumi/merge";
 import { lift } from "../../pulumi/inputs";
 import { fitName } from "../../names";
-import { dnsAddressOf, nodeResourceGroupOf } from "../../settings";
+import { dnsAddressOf, nodeResourceGroupOf, withSecretsMarked } from "../../settings";
+import { TYPES } from "../../state/types";
 import { SYSTEM_TAINT } from "../../kubernetes/system-pool";
 import { NODE_LABELS } from "../monitoring/alerts";
 import type { ClusterSpec } from "./spec";
@@ -19,7 +20,7 @@ export interface ClusterContext {
   resourceGroupName: pulumi.Input<string>;
   network?: NodeNetwork;
   workspaceId?: pulumi.Input<string>;
-  /** Whether the cluster has ever had the Premium tier. */
+  /** Whether the cluster has ever had the Premium tier, by a setting or by hand. */
   wasPremium?: Promise<boolean>;
   /** Whether the component has ever turned managed Prometheus on. */
   hadPrometheus?: Promise<boolean>;
@@ -77,7 +78,7 @@ export function managedClusterArgs(
     ...supportPlan(spec, context),
     ...prometheusAgent(spec, context),
   };
-  return withOverrides(args, spec.clusterOverrides);
+  return withSecretsMarked(TYPES.cluster, withOverrides(args, spec.clusterOverrides));
 }
 
 /** Azure takes the Premium tier and long-term support only together, on the way back too. */

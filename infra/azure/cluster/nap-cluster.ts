@@ -4,10 +4,13 @@ import type * as k8s from "@pulumi/kubernetes";
 import * as pulumi from "@pulumi/pulumi";
 import { connectorTo } from "../../kubernetes/client";
 import { skipDeletionOfLostObjects } from "../../kubernetes/replaced-cluster";
+import type { Check } from "../../losses/before-up";
+import { DeletionCheck } from "../../losses/deletion-check";
+import { clusterAt, groupAt } from "../../losses/kinds/in-azure";
 import { componentType, shortHash } from "../../names";
-import { hasEngine } from "../../pulumi/engine";
+import { hasEngine, lateCreations } from "../../pulumi/engine";
 import { after, withoutPropertyDependencies } from "../../pulumi/inputs";
-import { priorStateOf } from "../../pulumi/stored-state";
+import { priorStateOf } from "../../state/stored-state";
 import { withFailureAdvice } from "../failures";
 import { Guard, type Guarded } from "../guard/guard";
 import { declarationOf } from "../guard/updates";
@@ -15,12 +18,14 @@ import { readBack, required } from "../look-up";
 import { needsNetwork, Network } from "../network/network";
 import { nameIn, type Place } from "../place";
 import { createAccess } from "./access";
+import { deployersOf, grantAdmins } from "./admins";
 import type { NapClusterArgs } from "./args";
 import { grantDiskRoles } from "./disk-roles";
 import { provideWorkspace, sendLogs } from "./logs";
 import { scheduleMaintenance } from "./maintenance";
 import { managedClusterArgs } from "./managed-cluster-args";
 import { warnOfNewNodes } from "./node-restarts";
+import { pathsOf, warnOfRemovedOverrides } from "./removed-overrides";
 import { grantTeams } from "./team-roles";
 import { resolveSpec, specOf, type ClusterSpec } from "./spec";
 
@@ -32,9 +37,14 @@ interface Build {
   guard?: Guard;
   /** The IDs that the component records as its own. */
   made: pulumi.Input<string>[];
+  /** Undefined in an existing group. */
+  groupId?: pulumi.Output<string>;
 }
 
-/** An AKS cluster with Node Auto Provisioning. No run replaces it without `replaceCluster`. */
+/** The key under which a stack gives its NapCluster the check of all its losses. */
+export const OF_STACK = Symbol("the stack's losses");
+
+/** An AKS cluster with Node Auto Provisioning. No run replaces it, or deletes its disks, without a token. */
 export class NapCluster extends pulumi.ComponentResource {
   readonly cluster: aks.ManagedCluster;
   /** The resource group, region and tags, for further resources. */
@@ -65,7 +75,12 @@ export class NapCluster extends pulumi.ComponentResource {
     const spec = specOf(args);
     const child = { parent: this };
     const prior = priorStateOf(this);
-    const guard = hasEngine() ? new Guard(name, this, spec, prior) : undefined;
+    const deployers = deployersOf(spec, prior, this);
+    const stack: Promise<Check> | undefined = Reflect.get(args, OF_STACK);
+    const deployerIds = deployers.then((all) => all.map(({ objectId }) => objectId));
+    const guard = hasEngine()
+      ? new Guard(name, this, { spec, state: prior, deployers: deployerIds, stack })
+      : undefined;
     const build: Build = { name, spec, prior, guard, made: [] };
     // Everything else takes the group's name from here, and so waits for the guard.
     const resourceGroupName = this.provideGroup(build);
@@ -82,6 +97,7 @@ export class NapCluster extends pulumi.ComponentResource {
 
     const { cluster, declaration } = this.createCluster(build, network);
     this.cluster = cluster;
+    this.checkDeletion(build);
     const key = { resourceGroupName, resourceName: cluster.name };
     const live = readBack(pulumi.output(key), (known) => aks.getManagedCluster(known, child));
     const assigned = (
@@ -107,9 +123,15 @@ export class NapCluster extends pulumi.ComponentResource {
       this,
     );
     const diskRoleIds = diskRoles.apply((roles) => pulumi.all(roles.map(({ id }) => id)));
+    const adminRoleIds = grantAdmins(
+      name,
+      { listed: spec.admins, deployers, clusterId: cluster.id },
+      this,
+    );
+    lateCreations().push(diskRoleIds, adminRoleIds);
     const access = createAccess(
       name,
-      { spec, resourceGroupName, cluster, live, diskRoleIds },
+      { spec, resourceGroupName, cluster, live, adminRoleIds, diskRoleIds },
       this,
     );
     this.kubeconfig = access.kubeconfig;
@@ -127,12 +149,24 @@ export class NapCluster extends pulumi.ComponentResource {
       oidcIssuerUrl: this.oidcIssuerUrl,
       clusterUid: live.resourceUID,
       declaration,
+      overridden: pathsOf(spec.clusterOverrides),
       ...featuresEverEnabled(build),
       made: pulumi.all([build.made, diskRoleIds]).apply((lists) => lists.flat()),
     });
   }
 
-  private provideGroup({ name, spec, guard, made }: Build): pulumi.Output<string> {
+  /** It depends on the cluster alone, so it is there even if the rest of the first `up` fails. */
+  private checkDeletion({ name, spec, guard, groupId }: Build): void {
+    if (!guard) return;
+    const holdings = pulumi
+      .all([this.cluster.id, groupId])
+      .apply(([id, group]) => [clusterAt(id), ...(group ? [groupAt(group)] : [])]);
+    // With the cluster's protection, `destroy --exclude-protected` leaves the check too.
+    new DeletionCheck(name, { holdings }, { parent: this, protect: spec.protect });
+  }
+
+  private provideGroup(build: Build): pulumi.Output<string> {
+    const { name, spec, guard, made } = build;
     const { resourceGroupName, location, tags, protect } = spec;
     const checked = after((guard?.checked ?? resolveSpec(spec)).then(Boolean));
     const wanted = { resourceGroupName, location, tags };
@@ -144,6 +178,7 @@ export class NapCluster extends pulumi.ComponentResource {
     const { args, opts } = guard?.group(wanted) ?? { args: wanted, opts: { dependsOn: checked } };
     const group = new ResourceGroup(name, args, { ...opts, parent: this, protect });
     made.push(group.id);
+    build.groupId = group.id;
     return group.name;
   }
 
@@ -158,7 +193,7 @@ export class NapCluster extends pulumi.ComponentResource {
       ...place,
       network,
       workspaceId: workspace?.workspaceId,
-      wasPremium: recorded(prior, "wasPremium"),
+      wasPremium: wasPremium(build),
       hadPrometheus: recorded(prior, "hadPrometheus"),
     };
     const ours = managedClusterArgs(spec, context);
@@ -191,7 +226,10 @@ export class NapCluster extends pulumi.ComponentResource {
   ): Guarded<aks.ManagedClusterArgs> {
     if (!guard) return { args: wanted, opts: {} };
     const { args, opts } = guard.cluster(wanted, declaration, this.place.resourceGroupName);
-    const warned = guard.checked.then(({ facts }) => warnOfNewNodes(wanted, facts.cluster, this));
+    const warned = guard.checked.then(async ({ facts }) => {
+      await warnOfNewNodes(wanted, facts.cluster, this);
+      await warnOfRemovedOverrides(wanted, facts, this);
+    });
     return {
       args,
       opts: { ...opts, dependsOn: after(opts.dependsOn, warned, spec.resourceGroupName) },
@@ -202,10 +240,16 @@ export class NapCluster extends pulumi.ComponentResource {
 const recorded = async (prior: Build["prior"], flag: string): Promise<boolean> =>
   !!(await prior).record[flag];
 
+/** Somebody may also have chosen the tier in the portal. */
+const wasPremium = async ({ prior, guard }: Build): Promise<boolean> =>
+  (await recorded(prior, "wasPremium")) ||
+  (await guard?.checked)?.facts.cluster?.supportPlan ===
+    aks.KubernetesSupportPlan.AKSLongTermSupport;
+
 /** What Azure leaves on unless it is told otherwise, so later runs must know of it. */
-const featuresEverEnabled = ({ spec, prior }: Build): Record<string, pulumi.Input<boolean>> => ({
-  wasPremium: spec.tier === "Premium" || recorded(prior, "wasPremium"),
-  hadPrometheus: spec.managedPrometheus || recorded(prior, "hadPrometheus"),
+const featuresEverEnabled = (build: Build): Record<string, pulumi.Input<boolean>> => ({
+  wasPremium: build.spec.tier === "Premium" || wasPremium(build),
+  hadPrometheus: build.spec.managedPrometheus || recorded(build.prior, "hadPrometheus"),
 });
 
 /** In a group of its own, a cluster that is replaced under another name keeps the suffix. */

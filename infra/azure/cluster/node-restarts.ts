@@ -1,5 +1,6 @@
 import type { ManagedClusterArgs } from "@pulumi/azure-native/containerservice";
-import { log, type Resource } from "@pulumi/pulumi";
+import type { Resource } from "@pulumi/pulumi";
+import { warn } from "../../pulumi/findings";
 import { knownValue } from "../../pulumi/inputs";
 import { satisfies } from "../guard/drift";
 import type { LiveCluster } from "../guard/fixed-properties";
@@ -15,7 +16,7 @@ export async function warnOfNewNodes(
   if (!live) return;
   for (const key of OF_EVERY_NODE) {
     if (satisfies(await knownValue<unknown>(args[key]), live[key], key)) continue;
-    await log.warn(
+    warn(
       `The new ${key} has AKS and Karpenter replace every node, a few at a time. Their pods restart.`,
       parent,
     );

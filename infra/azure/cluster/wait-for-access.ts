@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { log, type Resource } from "@pulumi/pulumi";
+import type { Resource } from "@pulumi/pulumi";
 import { messageOf } from "../../../core";
 import { ApiError, hasStatus, MissingPluginError } from "../../../core/kube";
 import { connect, type ClusterClient } from "../../kubernetes/client";
 import { hasEngine } from "../../pulumi/engine";
-import { error, type Finding } from "../../pulumi/findings";
+import { error, type Finding, warn } from "../../pulumi/findings";
 import { runError } from "../../pulumi/run-error";
 
 const POLL_MS = 1000;
@@ -41,7 +41,7 @@ export async function warnIfOutsideNetwork(kubeconfig: string, parent: Resource)
   if (!hasEngine()) return;
   await (await connect({ text: kubeconfig })).version().catch(async (cause: unknown) => {
     if (cause instanceof ApiError) return;
-    await log.warn(`Cannot reach the cluster (${messageOf(cause).trim()}). ${RUN_INSIDE}.`, parent);
+    warn(`Cannot reach the cluster (${messageOf(cause).trim()}). ${RUN_INSIDE}.`, parent);
   });
 }
 

@@ -1,12 +1,14 @@
 // The rules on the cluster. A token is about one cluster and one cause, so it covers no other.
 import { shellWord } from "../../../core/shell-word";
+import type { Judgement } from "../../losses/messages";
+import { permits, replacementToken } from "../../losses/tokens";
+import { error, warning } from "../../pulumi/findings";
 import { isSameName, partsOfId } from "../../settings";
-import { refused, type Refusal, type Ruling } from "./decision";
+import { refused, withCluster, type Ruling } from "./decision";
 import { isEmptyFailedCreation, isAnotherCluster, type Facts } from "./facts";
 import { fixedEdits, NODES_SUBNET, type Edit, type LiveCluster } from "./fixed-properties";
 import { leftBehind } from "./left-behind";
 import { poolSwapAdvice } from "./pool-swap";
-import { permits, tokenFor } from "./tokens";
 import {
   editsInWords,
   howToKeep,
@@ -53,27 +55,27 @@ const identityOf = ({ id, resourceUID, fqdn }: LiveCluster): unknown[] => [
 ];
 
 function ruleOnEdits(facts: Facts, cluster: LiveCluster, edits: Edit[]): Ruling {
-  const token = tokenFor("cluster", identityOf(cluster), edits);
+  const token = replacementToken("cluster", identityOf(cluster), edits);
+  const goes = withCluster(facts);
   const named = asTyped(edits, facts, cluster);
   if (isEmptyFailedCreation(facts)) {
     const text = `The cluster ${cluster.name} failed at its creation and Azure lists no disk of it, so it is created anew to change ${editsInWords(named)}.`;
-    return { verdict: { action: "replace" }, notice: { text } };
+    return { verdict: { action: "replace" }, notice: { ...warning(text), goes } };
   }
   if (permits(facts.spec.replaceCluster, token)) {
     const text = `replaceCluster permits this run to replace the cluster ${cluster.name}, to change ${editsInWords(named)}.`;
-    return { verdict: { action: "replace" }, notice: { text, deletes: "cluster" } };
+    return { verdict: { action: "replace" }, notice: { ...warning(text), goes } };
   }
   const cause = refusedToChange(named);
-  const ofDeletion = { cause, token, deletes: "cluster" } as const;
   if (!edits.every(({ isOfPool }) => isOfPool)) {
-    return refused({ ...ofDeletion, remedy: howToKeep(facts) });
+    return refused({ ...error(cause, howToKeep(facts)), goes, token });
   }
   // A Failed cluster may take no new pool.
   if (cluster.provisioningState === "Failed") {
-    return refused({ ...ofDeletion, remedy: "To keep it, undo the edit." });
+    return refused({ ...error(cause, "To keep it, undo the edit."), goes, token });
   }
   const { systemPool } = facts.inputs ?? facts.fromSettings;
-  return refused({ cause, remedy: poolSwapAdvice(systemPool, cluster) });
+  return refused(error(cause, poolSwapAdvice(systemPool, cluster)));
 }
 
 /** The edits as the user has made them. */
@@ -102,20 +104,22 @@ function ruleOnUnknownCause({ spec, inputs }: Facts, cluster: LiveCluster): Ruli
   const lasting = JSON.stringify(cluster, (key, value) =>
     VOLATILE.includes(key) ? undefined : value,
   );
-  const token = tokenFor("cluster", identityOf(cluster), inputs?.declaration, lasting);
+  const token = replacementToken("cluster", identityOf(cluster), inputs?.declaration, lasting);
+  const goes = withCluster({ cluster });
   if (inputs && permits(spec.replaceCluster, token)) {
     const text = `replaceCluster permits this run to replace the cluster ${cluster.name}, if Pulumi asks for that as it did when the token was printed.`;
-    return { verdict: { action: "permit" }, notice: { text, deletes: "cluster" } };
+    return { verdict: { action: "permit" }, notice: { ...warning(text), goes } };
   }
   const cause = `Refused to replace the cluster ${cluster.name}.`;
-  const refusal = { cause, remedy: UNKNOWN_CAUSE, token, deletes: "cluster" } as const;
+  const refusal = { ...error(cause, UNKNOWN_CAUSE), goes, token };
   return { verdict: { action: "keep", refusal } };
 }
 
 /** For a cluster that Azure has and the state lacks, as after a run that was killed while creating it. */
-export const refusalOfUnrecorded = ({ id, name }: LiveCluster): Refusal => ({
-  cause: leftBehind(`The cluster ${name}`, `az resource delete --ids ${shellWord(id)}`),
-  deletes: "cluster",
-  remedy:
+export const refusalOfUnrecorded = (cluster: LiveCluster): Judgement => ({
+  ...error(
+    leftBehind(`The cluster ${cluster.name}`, `az resource delete --ids ${shellWord(cluster.id)}`),
     "To deploy beside it, choose another clusterName. If it has taken the place of this stack's, run pulumi refresh.",
+  ),
+  goes: withCluster({ cluster }),
 });

@@ -1,17 +1,17 @@
 // A cluster or group that no NapCluster registers is deleted at the end of the run, and no hook runs.
 // A stack can tell that beforehand, since it has made all of its NapClusters by then.
 import { setImmediate as nextTurn } from "node:timers/promises";
-import * as pulumi from "@pulumi/pulumi";
-import { componentType } from "../../names";
+import type { Holding } from "../../losses/holding";
+import { azureIdsOf, clusterAt, groupAt } from "../../losses/kinds/in-azure";
+import type { Judgement } from "../../losses/messages";
+import { permits, replacementToken } from "../../losses/tokens";
 import { oncePerRun } from "../../pulumi/engine";
-import { textOf, type PriorState, type StoredResource } from "../../pulumi/prior-state";
-import { runError } from "../../pulumi/run-error";
-import { storedResources } from "../../pulumi/stored-state";
+import { error, warning } from "../../pulumi/findings";
 import type { Settings } from "../../settings";
-import { resourceManager } from "../caller";
-import { TYPES } from "../types";
-import { messageWithDisks } from "./report";
-import { permits, tokenFor } from "./tokens";
+import type { PriorState } from "../../state/prior-state";
+import { textOf, type StoredResource } from "../../state/stored-resource";
+import { storedResources } from "../../state/stored-state";
+import { TYPES } from "../../state/types";
 
 const guarded = oncePerRun((): Promise<PriorState>[] => []);
 
@@ -25,40 +25,39 @@ async function dropped(type: string): Promise<StoredResource | undefined> {
   return (await storedResources()).find(
     (resource) =>
       resource.type === type &&
-      resource.parentTypes.at(-1) === componentType("NapCluster") &&
+      resource.parentTypes.at(-1) === TYPES.napCluster &&
       !kept.includes(resource),
   );
 }
 
-export async function refuseToDropCluster({
+/** Undefined if the run drops neither a cluster nor its group. */
+export async function judgeDroppedCluster({
   existingCluster,
   replaceCluster,
-}: Pick<Settings, "existingCluster" | "replaceCluster">): Promise<void> {
-  const [stored, group] = await Promise.all([dropped(TYPES.cluster), dropped(TYPES.group)]);
-  const urn = (stored ?? group)?.urn;
-  if (!urn) return;
-  const token = tokenFor(existingCluster, textOf(stored, "resourceUID"), group?.id);
-  const cluster = stored?.id
-    ? { id: stored.id, nodeResourceGroup: textOf(stored, "nodeResourceGroup") }
-    : undefined;
-  const say = (parts: { cause: string; remedy?: string; token?: string }): Promise<string> =>
-    messageWithDisks(
-      { ...parts, deletes: "group" },
-      { groupId: group?.id, cluster },
-      resourceManager,
-    );
-  if (permits(replaceCluster, token)) {
-    const cause = `replaceCluster permits this run to delete ${urn}.`;
-    return pulumi.log.warn(await say({ cause }));
-  }
+}: Pick<Settings, "existingCluster" | "replaceCluster">): Promise<Judgement | undefined> {
+  const [cluster, group] = await Promise.all([dropped(TYPES.cluster), dropped(TYPES.group)]);
+  const urn = (cluster ?? group)?.urn;
+  if (!urn) return undefined;
+  const token = replacementToken(existingCluster, textOf(cluster, "resourceUID"), group?.id);
+  const goes = holdingsOf(cluster, group, await storedResources());
+  if (permits(replaceCluster, token))
+    return { ...warning(`replaceCluster permits this run to delete ${urn}.`), goes };
   const refusal = existingCluster
-    ? {
-        cause:
-          "Refused to set existingCluster on a stack that has a cluster of its own; use a new stack.",
-      }
-    : {
-        cause: `Refused to delete ${urn}, which the program no longer has.`,
-        remedy: "If it was renamed with pulumi state rename, give it its old name again.",
-      };
-  throw runError(await say({ ...refusal, token }));
+    ? error(
+        "Refused to set existingCluster on a stack that has a cluster of its own; use a new stack.",
+      )
+    : error(
+        `Refused to delete ${urn}, which the program no longer has.`,
+        "If it was renamed with pulumi state rename, give it its old name again.",
+      );
+  return { ...refusal, goes, token };
 }
+
+const holdingsOf = (
+  cluster: StoredResource | undefined,
+  group: StoredResource | undefined,
+  all: StoredResource[],
+): Holding[] => [
+  ...(cluster?.id ? [clusterAt(cluster.id, textOf(cluster, "nodeResourceGroup"))] : []),
+  ...(group?.id ? [groupAt(group.id, azureIdsOf(all))] : []),
+];

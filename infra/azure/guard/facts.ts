@@ -1,10 +1,9 @@
 // All that the guard decides by. gather.ts reads it, and decide.ts needs nothing else.
 import type { GetResourceGroupResult } from "@pulumi/azure-native/resources";
-import { textOf } from "../../pulumi/prior-state";
-import { isSameName } from "../../settings";
+import type { Answer } from "../../losses/holding";
+import { textOf } from "../../state/stored-resource";
+import { clusterIdOf, isSameName } from "../../settings";
 import type { KnownSpec } from "../cluster/spec";
-import { clusterIdOf } from "../ids";
-import type { DisksInGroup } from "./disks-at-risk";
 import type { LiveCluster, Wanted } from "./fixed-properties";
 import type { Intent, PriorCluster } from "./prior-cluster";
 
@@ -27,7 +26,7 @@ export interface Facts {
   /** The same for the cluster. */
   cluster?: LiveCluster;
   /** What its node resource group holds. Asked only of a cluster that is Failed. */
-  nodeDisks?: DisksInGroup;
+  nodeData?: Answer;
   /** The cluster that the settings ask for, before `customize`. */
   fromSettings: Wanted;
   /** Its real inputs, and their digest. They come only after its network has been changed. */
@@ -54,7 +53,7 @@ export function neverCameUp(facts: Facts): boolean {
 
 /** The one case in which a cluster is replaced without a token. */
 export const isEmptyFailedCreation = (facts: Facts): boolean =>
-  neverCameUp(facts) && facts.nodeDisks?.disks?.length === 0;
+  neverCameUp(facts) && facts.nodeData?.items?.length === 0;
 
 /** What a run that goes ahead on these facts records of itself. */
 export function intentOf(facts: Facts): Intent {

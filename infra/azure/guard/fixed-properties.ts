@@ -63,10 +63,13 @@ export interface Edit {
   to: unknown;
   /** Swapping the system pool makes this edit without replacing the cluster. */
   isOfPool?: boolean;
+  isSecret?: true;
 }
 
-export const inWords = ({ setting, from, to }: Edit): string =>
-  `${setting} from ${JSON.stringify(from) ?? "unset"} to ${JSON.stringify(to) ?? "unset"}`;
+export const inWords = ({ setting, from, to, isSecret }: Edit): string =>
+  isSecret
+    ? `${setting}, which is set by a secret`
+    : `${setting} from ${JSON.stringify(from) ?? "unset"} to ${JSON.stringify(to) ?? "unset"}`;
 
 /** Azure answers in its own case and order, and leaves out what is false or empty. */
 export function isSameValue(a: unknown, b: unknown): boolean {
@@ -86,6 +89,8 @@ export interface Wanted {
   values: Map<string, unknown>;
   /** The whole system pool, which is the first of the inputs. */
   systemPool?: unknown;
+  /** The paths whose values no message may show. */
+  secrets?: string[];
 }
 
 const POOL_PATHS = ["name", "vnetSubnetID", ...Object.keys(OF_POOL)].map(inSystemPool);
@@ -98,11 +103,23 @@ export async function wantedBy(inputs: ManagedClusterArgs): Promise<Wanted> {
   // Through Pulumi's lifted properties: unlike `apply`, they see past unknown siblings.
   const at = (path: string): ReturnType<typeof settle> => settle(pulumi.output(walk(inputs, path)));
   const values = new Map<string, unknown>();
-  for (const path of [...FIXED_PATHS, ...POOL_PATHS]) {
+  const secrets: string[] = [];
+  for (const path of [...FIXED_PATHS, ...POOL_PATHS, ALLOW_LIST]) {
     const settled = await at(path);
     if (settled) values.set(path, settled.value);
+    if (settled?.isSecret) secrets.push(path);
   }
-  return { values, systemPool: (await at("agentPoolProfiles.0"))?.value };
+  return { values, secrets, systemPool: (await at("agentPoolProfiles.0"))?.value };
+}
+
+const ALLOW_LIST = "apiServerAccessProfile.authorizedIPRanges";
+
+/** Undefined while a preview does not know. */
+export function isApiOpen({ values }: Wanted): boolean | undefined {
+  if (!values.has(ALLOW_LIST)) return undefined;
+  const ranges = values.get(ALLOW_LIST);
+  const hasRanges = Array.isArray(ranges) && ranges.length > 0;
+  return !hasRanges && !values.get("apiServerAccessProfile.enablePrivateCluster");
 }
 
 function actualAt(live: LiveCluster, path: string): unknown {
@@ -114,7 +131,7 @@ function actualAt(live: LiveCluster, path: string): unknown {
 }
 
 /** Where the inputs differ from the cluster in what cannot change. Unknown inputs are passed over. */
-export function fixedEdits({ values }: Wanted, live: LiveCluster): Edit[] {
+export function fixedEdits({ values, secrets = [] }: Wanted, live: LiveCluster): Edit[] {
   const settings = [...Object.entries(OF_CLUSTER), ...WITHOUT_SETTING.map((path) => [path, path])];
   const edits = settings
     .filter(([path = ""]) => values.has(path) && isFixedAt(path, values.get(path), live))
@@ -122,6 +139,7 @@ export function fixedEdits({ values }: Wanted, live: LiveCluster): Edit[] {
       setting,
       from: actualAt(live, path),
       to: values.get(path),
+      ...(secrets.includes(path) && ({ isSecret: true } as const)),
     }));
   return [...edits, ...poolEdits(values, live)].filter(({ from, to }) => !isSameValue(from, to));
 }

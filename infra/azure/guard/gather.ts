@@ -2,14 +2,14 @@
 import { getClientConfig } from "@pulumi/azure-native/authorization";
 import type { ManagedClusterArgs } from "@pulumi/azure-native/containerservice";
 import * as pulumi from "@pulumi/pulumi";
-import { isSameName, partsOfId } from "../../settings";
-import { resourceManager } from "../caller";
+import { ask } from "../../losses/ask";
+import { clusterIdOf, groupIdOf, isSameName, partsOfId } from "../../settings";
+import { azureSources } from "../caller";
 import { managedClusterArgs } from "../cluster/managed-cluster-args";
 import type { ClusterSpec, KnownSpec } from "../cluster/spec";
-import { clusterIdOf, groupIdOf } from "../ids";
 import { find, tryToFind } from "../look-up";
 import { ownSubnetId } from "../network/own-subnet";
-import { disksIn } from "./disks-at-risk";
+import { withCluster } from "./decision";
 import type { Facts, TakenName } from "./facts";
 import { wantedBy, type LiveCluster, type Wanted } from "./fixed-properties";
 import type { PriorCluster } from "./prior-cluster";
@@ -50,7 +50,7 @@ export async function gatherFacts({ component, spec, known, prior }: Sources): P
     prior,
     group,
     cluster,
-    nodeDisks: await disksOfFailed(cluster, subscriptionId, component),
+    nodeData: await contentsOfFailed(cluster, component),
     fromSettings,
     takenNames: [],
   };
@@ -81,14 +81,13 @@ function draftOf(
   return managedClusterArgs(spec, { resourceGroupName, network: { subnetId, identityId: "" } });
 }
 
-async function disksOfFailed(
+async function contentsOfFailed(
   cluster: LiveCluster | undefined,
-  subscriptionId: string,
   parent: pulumi.Resource,
-): Promise<Facts["nodeDisks"]> {
+): Promise<Facts["nodeData"]> {
   if (cluster?.provisioningState !== "Failed" || !cluster.nodeResourceGroup) return undefined;
-  const groupId = groupIdOf(subscriptionId, cluster.nodeResourceGroup);
-  return disksIn(groupId, () => resourceManager(parent));
+  const [answer] = (await ask(withCluster({ cluster }), azureSources(parent), "up")).values();
+  return answer;
 }
 
 /** Of the IDs that a replacement would move to, those that are not free. */

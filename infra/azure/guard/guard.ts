@@ -5,24 +5,24 @@
 // This file only carries out what decide.ts has decided.
 import type { ManagedClusterArgs } from "@pulumi/azure-native/containerservice";
 import * as pulumi from "@pulumi/pulumi";
+import { checkLosses, throwRefusal, type Check } from "../../losses/before-up";
 import { requireEngineToReplace } from "../../pulumi/engine";
 import { withChecks, withLateOptions, type LateOptions } from "../../pulumi/hooks";
 import { after, withoutPropertyDependencies } from "../../pulumi/inputs";
-import type { PriorState } from "../../pulumi/prior-state";
-import { runError } from "../../pulumi/run-error";
-import { resourceManager } from "../caller";
+import type { PriorState } from "../../state/prior-state";
+import { azureSources } from "../caller";
 import { resolveSpec, type ClusterSpec } from "../cluster/spec";
 import { DELETED_BY_HAND } from "../look-up";
 import { tiedOnlyToGroup } from "../place";
 import { preflight } from "../preflight/preflight";
 import { markAsGuarded } from "./dropped-cluster";
 import { decide } from "./decide";
-import type { Decision, Refusal } from "./decision";
+import type { Decision } from "./decision";
 import { intentOf, type Facts } from "./facts";
 import { gatherFacts, withInputs } from "./gather";
 import { ClusterIntent } from "./intent";
+import { lossCheckOf } from "./loss-check";
 import { priorClusterOf } from "./prior-cluster";
-import { messageWithDisks } from "./report";
 import { refuseIfClusterExists, refuseIfGroupExists, refuseIfGroupIsLeft } from "./unrecorded";
 import { ignoredPaths, withRetry } from "./updates";
 
@@ -36,6 +36,15 @@ interface Judged {
   decision: Decision;
 }
 
+export interface GuardArgs {
+  spec: ClusterSpec;
+  state: Promise<PriorState>;
+  /** The object IDs of those who are admins because they have deployed. */
+  deployers: Promise<string[]>;
+  /** The rest of a stack, so that one refusal names all of its losses. */
+  stack?: Promise<Check>;
+}
+
 /** Also for a resource that Azure lacks: its stored entry, deleted last, would have the new one's ID. */
 const DELETE_FIRST = { deleteBeforeReplace: true };
 
@@ -43,15 +52,14 @@ const DELETE_FIRST = { deleteBeforeReplace: true };
 export class Guard {
   /** Resolves once the guard and the preflight have passed, before anything is touched. */
   readonly checked: Promise<Judged>;
-  private readonly shown = new Set<string>();
   private isGroupReplaced = false;
 
   constructor(
     name: string,
     private readonly component: pulumi.ComponentResource,
-    spec: ClusterSpec,
-    state: Promise<PriorState>,
+    private readonly args: GuardArgs,
   ) {
+    const { spec, state, deployers } = args;
     const intent = new ClusterIntent(name, { parent: component });
     markAsGuarded(state);
     this.checked = Promise.all([resolveSpec(spec), state, intent.recorded]).then(
@@ -63,7 +71,12 @@ export class Guard {
         return judged;
       },
     );
-    intent.record(this.checked.then(({ facts }) => intentOf(facts)));
+    intent.record(
+      Promise.all([this.checked, deployers]).then(([{ facts }, ids]) => ({
+        ...intentOf(facts),
+        deployers: ids,
+      })),
+    );
   }
 
   /** Whether there is a cluster in a network that this run leaves in place. */
@@ -108,7 +121,11 @@ export class Guard {
       opts: {
         deleteBeforeReplace: false,
         dependsOn: after(final.then(Boolean), args),
-        ...withLateOptions(async () => this.optionsOf(args, await final)),
+        ...withLateOptions(async () => ({
+          ...(await this.optionsOf(args, await final)),
+          // Azure keeps what an update leaves out, so a secret outlasts the setting that gave it.
+          additionalSecretOutputs: (await early).prior.cluster?.secretOutputs,
+        })),
         ...checks,
       },
     };
@@ -117,7 +134,7 @@ export class Guard {
   private async beforeGroup({ facts, decision: { group } }: Judged): Promise<void> {
     if (group.action === "keep") {
       await refuseIfGroupIsLeft(facts, this.component);
-      throw await this.errorOf(group.refusal, facts);
+      await throwRefusal(group.refusal, azureSources(this.component));
     }
     if (group.action === "create") await refuseIfGroupExists(facts, this.component);
     else this.isGroupReplaced = true;
@@ -138,32 +155,20 @@ export class Guard {
     const verdict = decision.cluster;
     // The old cluster has gone with the old group, which had a check of its own.
     if (this.isGroupReplaced) return;
-    if (verdict.action === "keep") throw await this.errorOf(verdict.refusal, facts);
+    if (verdict.action === "keep")
+      await throwRefusal(verdict.refusal, azureSources(this.component));
     if (verdict.action === "create") await refuseIfClusterExists(facts, inputs, this.component);
   }
 
   private async judge(facts: Facts): Promise<Judged> {
     const decision = decide(facts);
-    if (decision.refusal) throw await this.errorOf(decision.refusal, facts);
-    if (decision.needsSafeEngine) await requireEngineToReplace();
-    for (const { text, deletes } of decision.notices) {
-      if (this.shown.has(text)) continue;
-      this.shown.add(text);
-      await pulumi.log.warn(
-        await this.messageWithDisks({ cause: text, deletes }, facts),
-        this.component,
-      );
-    }
-    return { facts, decision };
-  }
-
-  private messageWithDisks(refusal: Refusal, { group, cluster }: Facts): Promise<string> {
-    return messageWithDisks(refusal, { groupId: group?.id, cluster }, () =>
-      resourceManager(this.component),
+    const { spec, state, stack } = this.args;
+    const check = lossCheckOf({ facts, decision, spec, state: await state }, await stack);
+    await checkLosses(
+      { ...check, sources: { ...check.sources, ...azureSources(this.component) } },
+      this.component,
     );
-  }
-
-  private async errorOf(refusal: Refusal, facts: Facts): Promise<Error> {
-    return runError(await this.messageWithDisks(refusal, facts));
+    if (decision.needsSafeEngine) await requireEngineToReplace();
+    return { facts, decision };
   }
 }

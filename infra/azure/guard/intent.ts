@@ -2,7 +2,7 @@
 // late: a creation that fails ends the run before they are registered.
 import * as pulumi from "@pulumi/pulumi";
 import { componentType } from "../../names";
-import { priorStateOf } from "../../pulumi/stored-state";
+import { priorStateOf } from "../../state/stored-state";
 import type { Intent } from "./prior-cluster";
 
 export class ClusterIntent extends pulumi.ComponentResource {
@@ -14,7 +14,7 @@ export class ClusterIntent extends pulumi.ComponentResource {
     this.recorded = priorStateOf(this).then(({ record }) => record);
   }
 
-  record(intent: Promise<Intent>): void {
+  record(intent: Promise<Intent & { deployers: string[] }>): void {
     this.registerOutputs(intent);
   }
 }

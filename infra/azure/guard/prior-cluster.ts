@@ -1,16 +1,18 @@
 // What a NapCluster records in the state, and what the guard reads back from it.
 import { z } from "zod";
-import { textOf, type PriorState, type StoredResource } from "../../pulumi/prior-state";
-import { TYPES } from "../types";
+import { azureIdsOf } from "../../losses/kinds/in-azure";
+import { type PriorState } from "../../state/prior-state";
+import { textOf, type StoredResource } from "../../state/stored-resource";
+import { TYPES } from "../../state/types";
 
 /** The outputs of the NapCluster itself, which are written once its cluster is up. */
 const outcome = z.object({
-  /** The `resourceUID` of the cluster that came up. Releases before 0.2.0 lack it. */
+  /** The `resourceUID` of the cluster that came up. */
   clusterUid: z.string().optional().catch(undefined),
-  /** Every release has it, and no two clusters share one. */
-  oidcIssuerUrl: z.string().optional().catch(undefined),
   /** A digest of the cluster's inputs, to tell an edit from drift. */
   declaration: z.string().optional().catch(undefined),
+  /** The path of each value in `clusterOverrides`. */
+  overridden: z.array(z.array(z.string())).optional().catch(undefined),
 });
 
 /** The outputs of its child ClusterIntent, which are written before the cluster is touched. */
@@ -32,8 +34,8 @@ export type PriorCluster = z.output<typeof outcome> & {
   /** A group or cluster that `pulumi state rename` has renamed, and the name that the program gives it. */
   renamed?: { urn: string; formerName: string };
   subnet?: { id?: string; range?: string };
-  /** The IDs of those that an existing resource can take the place of. */
-  own: Partial<Record<"network" | "identity" | "workspace", string>>;
+  /** The IDs of all that the stack has made in Azure. */
+  ownIds: string[];
 };
 
 export function priorClusterOf(state: PriorState, recordedIntent: unknown): PriorCluster {
@@ -51,10 +53,6 @@ export function priorClusterOf(state: PriorState, recordedIntent: unknown): Prio
     cluster,
     renamed,
     subnet: subnet && { id: subnet.id, range: textOf(subnet, "addressPrefix") },
-    own: {
-      network: state.child(TYPES.network)?.id,
-      identity: state.child(TYPES.identity)?.id,
-      workspace: state.child(TYPES.workspace)?.id,
-    },
+    ownIds: azureIdsOf(state.all),
   };
 }

@@ -4,15 +4,15 @@ import type { Resource } from "@pulumi/pulumi";
 import { z } from "zod";
 import { field } from "../../../core";
 import { shellWord } from "../../../core/shell-word";
+import { throwRefusal } from "../../losses/before-up";
 import { runError } from "../../pulumi/run-error";
-import { resourceManager } from "../caller";
-import { clusterIdOf, groupIdOf } from "../ids";
+import { azureSources, resourceManager } from "../caller";
+import { clusterIdOf, groupIdOf } from "../../settings";
 import { tryToFind } from "../look-up";
 import { refusalOfUnrecorded } from "./cluster-rules";
 import type { Facts } from "./facts";
 import type { LiveCluster } from "./fixed-properties";
 import { leftBehind } from "./left-behind";
-import { messageWithDisks } from "./report";
 
 const adviceOnEmptyGroup = (name: string): string =>
   leftBehind(`The empty resource group ${name}`, `az group delete --name ${shellWord(name)} --yes`);
@@ -55,10 +55,5 @@ export async function refuseIfClusterExists(
   if (!spec.resourceGroupName || typeof name !== "string") return;
   const id = clusterIdOf(subscriptionId, spec.resourceGroupName, name);
   const { found: cluster } = await tryToFind<LiveCluster>("cluster", id, parent);
-  if (!cluster) return;
-  throw runError(
-    await messageWithDisks(refusalOfUnrecorded(cluster), { cluster }, () =>
-      resourceManager(parent),
-    ),
-  );
+  if (cluster) await throwRefusal(refusalOfUnrecorded(cluster), azureSources(parent));
 }

@@ -3,7 +3,7 @@ import type { ManagedClusterArgs } from "@pulumi/azure-native/containerservice";
 import * as pulumi from "@pulumi/pulumi";
 import { shortHash } from "../../names";
 import { settle } from "../../pulumi/inputs";
-import { textOf } from "../../pulumi/prior-state";
+import { textOf } from "../../state/stored-resource";
 import { satisfiedPaths, undeclaredPaths } from "./drift";
 import type { Facts } from "./facts";
 import { FIXED_PATHS } from "./fixed-properties";

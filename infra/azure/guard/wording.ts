@@ -1,7 +1,7 @@
 // Sentences that the rules on the group and on the cluster share.
 import { shellWord } from "../../../core/shell-word";
+import { error, type Finding } from "../../pulumi/findings";
 import { isSameName } from "../../settings";
-import type { Refusal } from "./decision";
 import type { Facts } from "./facts";
 import { inWords, type Edit } from "./fixed-properties";
 
@@ -27,11 +27,12 @@ export const UNKNOWN_CAUSE =
   "compare `customize` with the resource in Azure, and run pulumi refresh once they agree.";
 
 /** The engine would create the resource under its own name, and then delete the renamed one. */
-export function refusalOfRename({ prior: { renamed } }: Facts): Refusal | undefined {
+export function refusalOfRename({ prior: { renamed } }: Facts): Finding | undefined {
   return (
-    renamed && {
-      cause: `Refused to delete ${renamed.urn}, which the program knows as ${renamed.formerName}.`,
-      remedy: `Give it that name again: pulumi state rename ${shellWord(renamed.urn)} ${shellWord(renamed.formerName)} --yes`,
-    }
+    renamed &&
+    error(
+      `Refused to delete ${renamed.urn}, which the program knows as ${renamed.formerName}.`,
+      `Give it that name again: pulumi state rename ${shellWord(renamed.urn)} ${shellWord(renamed.formerName)} --yes`,
+    )
   );
 }

@@ -1,16 +1,15 @@
 // The Azure Monitor workspace, and the rule that sends the cluster's metrics to it.
 import * as monitor from "@pulumi/azure-native/monitor";
 import * as pulumi from "@pulumi/pulumi";
-import { componentType } from "../../names";
 import { onlyAfter } from "../../pulumi/inputs";
-import { textOf, type PriorState, type StoredResource } from "../../pulumi/prior-state";
+import { type PriorState } from "../../state/prior-state";
+import { textOf } from "../../state/stored-resource";
 import { runError } from "../../pulumi/run-error";
 import { location } from "../../settings";
 import type { NapCluster } from "../cluster/nap-cluster";
-import { ruleOnHandover } from "../guard/handover";
 import { doesNotExist, tryToFind } from "../look-up";
 import { tiedOnlyToGroup } from "../place";
-import { TYPES } from "../types";
+import { TYPES } from "../../state/types";
 
 export interface MetricsWorkspace {
   id: pulumi.Output<string>;
@@ -36,22 +35,16 @@ interface Existing {
   id: string;
   cluster: NapCluster;
   prior: Promise<PriorState>;
-  replaceCluster?: string;
 }
 
 export function useWorkspace(existing: Existing, parent: pulumi.Resource): MetricsWorkspace {
-  const { id, cluster, replaceCluster } = existing;
+  const { id, cluster } = existing;
   const setting = "monitoring.workspaceId";
   // The group's name resolves after the preflight, which reports a missing workspace with the rest.
   const region = pulumi
     .all([cluster.place.location, onlyAfter(cluster.place.resourceGroupName)])
     .apply(async ([own]) => {
       const prior = await existing.prior;
-      const ownId = prior.child(TYPES.metricsWorkspace)?.id;
-      const handover = { setting, id, ownId, loss: "workspace with its metrics" };
-      const { refusal, notice } = ruleOnHandover(handover, replaceCluster);
-      if (refusal) throw runError(`${refusal.cause} ${refusal.remedy}`);
-      if (notice) await pulumi.log.warn(notice.text, parent);
       const { found, noAnswer } = await tryToFind<{ location: string }>(
         "metricsWorkspace",
         id,
@@ -117,15 +110,3 @@ export function sendMetrics(
     opts,
   );
 }
-
-/** The ID of the workspace that the `Monitoring` called `component` has made, if it has. */
-export const storedWorkspaceId = (
-  stored: StoredResource[],
-  component: string,
-): string | undefined =>
-  stored.find(
-    ({ type, parentTypes, name }) =>
-      type === TYPES.metricsWorkspace &&
-      parentTypes.at(-1) === componentType("Monitoring") &&
-      name === component,
-  )?.id;

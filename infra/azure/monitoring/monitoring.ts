@@ -2,12 +2,16 @@ import { PrometheusRuleGroup } from "@pulumi/azure-native/alertsmanagement";
 import { ActionGroup } from "@pulumi/azure-native/monitor";
 import * as pulumi from "@pulumi/pulumi";
 import { withOwnerLabel } from "../../kubernetes/owner-label";
+import { checkComponent } from "../../losses/before-up";
 import { componentType } from "../../names";
+import { after } from "../../pulumi/inputs";
 import { runError } from "../../pulumi/run-error";
-import { priorStateOf } from "../../pulumi/stored-state";
+import { priorStateOf } from "../../state/stored-state";
 import { monitoringSpec, parseArgument, pick, refuseOutputs } from "../../settings";
 import type { NapCluster } from "../cluster/nap-cluster";
 import { withFailureAdvice } from "../failures";
+import { knownPlace } from "../place";
+import { azureSources } from "../caller";
 import { annotationsOf, DISK_ALERTS, WEBHOOK_ALERTS, zoneAlert, type Alert } from "./alerts";
 import { createWorkspace, regionalName, sendMetrics, useWorkspace } from "./metrics-workspace";
 import { provideScrapeSettings } from "./scrape-settings";
@@ -29,8 +33,8 @@ export interface MonitoringArgs {
   singleZonePools?: string[] | "all";
   /** Make Pulumi refuse to delete the workspace. Default: false. */
   protect?: boolean;
-  /** The token from a refusal. It permits giving up the component's own workspace for `workspaceId`. Default: none. */
-  replaceCluster?: string;
+  /** The token from a refusal. It permits deleting the component's own workspace. Default: none. */
+  confirmDeletion?: string | string[];
 }
 
 /** Azure counts from 0, the worst, to 4. */
@@ -43,8 +47,8 @@ export class Monitoring extends pulumi.ComponentResource {
 
   constructor(name: string, args: MonitoringArgs, opts?: pulumi.ComponentResourceOptions) {
     super(componentType("Monitoring"), name, {}, withFailureAdvice(withOwnerLabel(opts)));
-    const { cluster, webhook = false, singleZonePools, protect, replaceCluster } = args;
-    refuseOutputs({ webhook, singleZonePools, protect, replaceCluster });
+    const { cluster, webhook = false, singleZonePools, protect, confirmDeletion } = args;
+    refuseOutputs({ webhook, singleZonePools, protect });
     const given = pick(args, ["emails", "actionGroupIds", "workspaceId", "docsUrl"]);
     const spec = parseArgument("monitoring", monitoringSpec, given);
     if (!cluster.hasManagedPrometheus)
@@ -53,10 +57,19 @@ export class Monitoring extends pulumi.ComponentResource {
       );
     const child = { parent: this };
     const prior = priorStateOf(this);
+    const wanted = knownPlace(cluster.place).then((place) => ({ monitoring: spec, place }));
+    const sources = azureSources(this);
+    const checked = checkComponent(this, { prior, wanted, confirmDeletion, sources }).then(
+      () => prior,
+    );
 
     const workspace = spec.workspaceId
-      ? useWorkspace({ id: spec.workspaceId, cluster, prior, replaceCluster }, this)
-      : createWorkspace(name, cluster, { ...child, protect });
+      ? useWorkspace({ id: spec.workspaceId, cluster, prior: checked }, this)
+      : createWorkspace(name, cluster, {
+          ...child,
+          protect,
+          dependsOn: after(checked.then(Boolean)),
+        });
     sendMetrics(name, { cluster, workspace }, child);
     provideScrapeSettings(name, { cluster, hasWebhook: webhook }, this);
 
@@ -86,7 +99,7 @@ export class Monitoring extends pulumi.ComponentResource {
     );
     this.workspaceId = workspace.id;
     this.registerOutputs(
-      prior.then(() => ({ name, made: spec.workspaceId ? [] : [workspace.id] })),
+      checked.then(() => ({ name, made: spec.workspaceId ? [] : [workspace.id] })),
     );
   }
 

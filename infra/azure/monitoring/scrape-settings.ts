@@ -2,11 +2,13 @@
 import { ConfigMap } from "@pulumi/kubernetes/core/v1";
 import * as pulumi from "@pulumi/pulumi";
 import { z } from "zod";
-import { connectorTo, pathOfObject } from "../../kubernetes/client";
+import { warn } from "../../pulumi/findings";
+import { connectorTo, isSameObject } from "../../kubernetes/client";
 import { beforeFirstCreation, isOwn } from "../../kubernetes/ownership";
 import { componentType, WEBHOOK_NAME } from "../../names";
+import { lateCreations } from "../../pulumi/engine";
 import { knownValue } from "../../pulumi/inputs";
-import { storedResources } from "../../pulumi/stored-state";
+import { storedResources } from "../../state/stored-state";
 import type { NapCluster } from "../cluster/nap-cluster";
 import { FAIL_OPEN_METRIC, FURTHER_STATE_METRICS } from "./alerts";
 
@@ -88,17 +90,16 @@ const withData = z.object({ data: z.record(z.string(), z.string()).default({}) }
 
 /** Undefined unless the ConfigMap exists and is somebody else's. */
 async function settingsOfOthers(cluster: NapCluster): Promise<Record<string, string> | undefined> {
-  const path = pathOfObject(SETTINGS) ?? "";
   // An extension's has the stack's label too.
   const ofExtension = (await storedResources()).find(
     ({ outputs, parentTypes }) =>
-      pathOfObject(outputs) === path && parentTypes.at(-1) !== componentType("Monitoring"),
+      isSameObject(outputs, SETTINGS) && parentTypes.at(-1) !== componentType("Monitoring"),
   );
   if (ofExtension) return withData.parse(ofExtension.outputs).data;
   // The provider starts once the admin role has taken effect.
   await knownValue(cluster.provider.urn);
   return beforeFirstCreation(SETTINGS, connectorTo(cluster.kubeconfig), async (client) => {
-    const found = await client.find(path);
+    const found = await client.findObject(SETTINGS);
     return found && !(await isOwn(found)) ? withData.parse(found).data : undefined;
   });
 }
@@ -108,11 +109,12 @@ export function provideScrapeSettings(
   { cluster, hasWebhook }: { cluster: NapCluster; hasWebhook: boolean },
   parent: pulumi.Resource,
 ): void {
-  pulumi.output(settingsOfOthers(cluster)).apply(async (theirs) => {
+  const made = pulumi.output(settingsOfOthers(cluster)).apply(async (theirs) => {
     const advice = theirs && adviceOn(theirs, hasWebhook);
-    if (advice) await pulumi.log.warn(advice, parent);
+    if (advice) warn(advice, parent);
     if (theirs) return;
     const args = { metadata, data: scrapeSettings(hasWebhook) };
     new ConfigMap(name, args, { ...cluster.inCluster, parent });
   });
+  lateCreations().push(made);
 }

@@ -2,7 +2,7 @@ import * as identities from "@pulumi/azure-native/managedidentity";
 import * as pulumi from "@pulumi/pulumi";
 import { componentType } from "../../names";
 import type { ClusterSpec } from "../cluster/spec";
-import { networkIdOf } from "../ids";
+import { networkIdOf } from "../../settings";
 import { existing, readBack } from "../look-up";
 import { createSubnet, type OwnSubnet } from "./own-subnet";
 import { nameIn, type Place } from "../place";

@@ -2,7 +2,7 @@ import * as azure from "@pulumi/azure-native/network";
 import * as pulumi from "@pulumi/pulumi";
 import { withLateOptions } from "../../pulumi/hooks";
 import type { ClusterSpec, KnownSpec } from "../cluster/spec";
-import { groupIdOf } from "../ids";
+import { groupIdOf } from "../../settings";
 import { readBack, required } from "../look-up";
 import { nameIn, plainNameIn, type Place } from "../place";
 

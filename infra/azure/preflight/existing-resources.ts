@@ -1,17 +1,14 @@
 // What the stack only looks up must exist, suit the cluster, and not be deleted by this very stack.
 import type { GetResourceGroupResult } from "@pulumi/azure-native/resources";
 import type { Resource } from "@pulumi/pulumi";
-import { z } from "zod";
 import { messageOf } from "../../../core";
 import { shellWord } from "../../../core/shell-word";
-import { error, warning, type Finding } from "../../pulumi/findings";
-import { isSameName, partsOfId, stackTags } from "../../settings";
-import { resourceManager } from "../caller";
+import { error, type Finding } from "../../pulumi/findings";
+import { groupIdOf, isSameName, partsOfId, stackTags } from "../../settings";
 import type { Facts } from "../guard/facts";
 import { isSameValue } from "../guard/fixed-properties";
-import { groupsThatMayBeDeleted, refusalIfWithin } from "../guard/handover";
-import { groupIdOf } from "../ids";
 import { doesNotExist, existing, find, tryToFind } from "../look-up";
+import { checkEarlierDisks } from "./earlier-disks";
 import { checkSubnet } from "./existing-subnet";
 import type { Preflight } from "./preflight";
 
@@ -22,7 +19,13 @@ export async function checkExistingResources(run: Preflight, parent: Resource): 
     checkGroup("resourceGroupName", facts, parent),
     checkEncryptionSet(facts, parent),
     // A running cluster is not held up by what the network's owners have changed since.
-    ...(isNew ? [...checkNamed(run, parent), checkNodeSubnet(facts, parent)] : []),
+    ...(isNew
+      ? [
+          ...checkNamed(run, parent),
+          checkNodeSubnet(facts, parent),
+          checkEarlierDisks(facts, parent),
+        ]
+      : []),
   ];
   const settled = checks.map((check) => check.catch((cause: unknown) => [error(messageOf(cause))]));
   return (await Promise.all(settled)).flat();
@@ -39,13 +42,12 @@ async function checkGroup(
   if (!name) return [];
   const id = groupIdOf(facts.subscriptionId, name);
   const group = await find<GetResourceGroupResult>("group", id, parent);
-  const fault = faultOfGroup({ setting, name, id }, group, facts);
-  if (fault) return [error(fault)];
-  return group && !isSameName(name, shared) ? warnIfOfAStack(group, parent) : [];
+  const fault = faultOfGroup({ setting, name }, group, facts);
+  return fault ? [error(fault)] : [];
 }
 
 function faultOfGroup(
-  { setting, name, id }: { setting: string; name: string; id: string },
+  { setting, name }: { setting: string; name: string },
   group: GetResourceGroupResult | undefined,
   facts: Facts,
 ): string | undefined {
@@ -59,9 +61,14 @@ function faultOfGroup(
   const named = `${setting} names the group ${name}`;
   if (!group) return `${named}, which does not exist. Create it: ${create(name)}`;
   if (group.managedBy) return `${named}, which Azure deletes with ${group.managedBy}. ${remedy}`;
-  const refusal = refusalIfWithin(groupsThatMayBeDeleted(facts), { setting, id }, remedy);
-  return refusal && `${refusal.cause} ${refusal.remedy}`;
+  return setting === "diskResourceGroup" && isOfAnotherStack(group, facts)
+    ? `${named}, whose tag project says that another stack has made it, and would delete it. ${remedy}\nIf no stack has made it, remove that tag.`
+    : undefined;
 }
+
+/** Another stack's state cannot be read, so this goes by the tag that a stack gives its own group. */
+const isOfAnotherStack = ({ name, tags }: GetResourceGroupResult, { spec }: Facts): boolean =>
+  tags?.project === stackTags("").project && !isSameName(name, spec.resourceGroupName);
 
 /** The driver would find either fault only at the first PVC. */
 async function checkEncryptionSet({ spec }: Facts, parent: Resource): Promise<Finding[]> {
@@ -74,25 +81,6 @@ async function checkEncryptionSet({ spec }: Facts, parent: Resource): Promise<Fi
   return [
     error(
       `diskEncryptionSetId names a set in ${found.location}, and a disk can use only one in its own region. Name one in ${location}.`,
-    ),
-  ];
-}
-
-/** Another stack's state cannot be read, so this goes by what such a stack leaves in Azure. */
-async function warnIfOfAStack(group: GetResourceGroupResult, parent: Resource): Promise<Finding[]> {
-  const path = `${group.id}/providers/Microsoft.ContainerService/managedClusters?api-version=2025-09-01`;
-  const [cluster] = await resourceManager(parent)
-    .then((azure) => azure.list(path, z.object({ name: z.string() })))
-    .catch(() => []);
-  const hasOurTag = group.tags?.project === stackTags("").project;
-  if (!cluster && !hasOurTag) return [];
-  const sign = cluster
-    ? `holds the cluster ${cluster.name}`
-    : "has the tags of a stack's own group";
-  return [
-    warning(
-      `diskResourceGroup names ${group.name}, which ${sign}. If another stack made that group, its ` +
-        "pulumi destroy deletes this cluster's disks. Give the disks a group that no stack made.",
     ),
   ];
 }

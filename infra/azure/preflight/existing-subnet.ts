@@ -1,9 +1,8 @@
 import type { GetSubnetResult, GetVirtualNetworkResult } from "@pulumi/azure-native/network";
 import type { Resource } from "@pulumi/pulumi";
 import { error, type Finding } from "../../pulumi/findings";
-import { overlaps, RESERVED_RANGES } from "../../settings";
+import { networkIdOf, overlaps, RESERVED_RANGES } from "../../settings";
 import type { KnownSpec } from "../cluster/spec";
-import { networkIdOf } from "../ids";
 import { existing, tryToFind } from "../look-up";
 import { isSameValue } from "../guard/fixed-properties";
 

@@ -1,7 +1,12 @@
 // What a new cluster needs of its subscription. Nothing here asks Azure.
-import { isZoneRedundant, nodeResourceGroupOf, type Settings } from "../../settings";
+import {
+  groupIdOf,
+  isZoneRedundant,
+  networkIdOf,
+  nodeResourceGroupOf,
+  type Settings,
+} from "../../settings";
 import type { KnownSpec } from "../cluster/spec";
-import { groupIdOf, networkIdOf } from "../ids";
 
 /** What other components will add to the cluster. */
 export type Planned = Partial<

@@ -28,7 +28,7 @@ export async function preflight(run: Preflight, component: Resource): Promise<vo
     isNew && facts.spec.preflight ? checkSubscription(needsOf(facts, planned), component) : [],
   ]);
   const isRefused = ofSubscription.some(({ level }) => level === "error");
-  await report([...ofResources, ...ofSubscription], {
+  report([...ofResources, ...ofSubscription], {
     about: component,
     lastLine: isRefused ? WAY_OUT : undefined,
   });

@@ -6,7 +6,6 @@ import type { Named, Topic } from "../topic";
 import * as azure from "../values/azure-values";
 import { flag, listOf, oneOf } from "../values/basic";
 import { clusterOverrides } from "../values/overrides";
-import { partsOfId } from "../values/resource-ids";
 
 export const clusterFields = {
   location: {
@@ -38,6 +37,12 @@ export const clusterFields = {
     type: azure.tags.default({}),
     description:
       "Added to `environment: <stack>` and `project: aks-nap-admission-webhook`, or replacing them, in any letter case.",
+    secretIn: [
+      "tags",
+      "AKSNodeClass.spec",
+      "StorageClass.parameters",
+      "VolumeSnapshotClass.parameters",
+    ],
     mayBeOutput: true,
   },
   zones: {
@@ -63,6 +68,7 @@ export const clusterFields = {
     type: clusterOverrides.default({}),
     description:
       "[Merged into](team.md#overrides) the ManagedCluster's inputs, for what has no setting.",
+    secretIn: (overrides) => Object.keys(Object(overrides)).map((key) => `ManagedCluster.${key}`),
   },
 } as const satisfies Fields;
 
@@ -85,19 +91,7 @@ function warnings(settings: Named): Warning[] {
       `tags has ${tagCount(settings)} entries with the defaults. NAP adds up to ${NAP_TAGS} to a node and Azure allows ${MAX_TAGS}, so nodes may fail to start. Keep to ${MAX_TAGS - NAP_TAGS}.`,
     new Set(names).size < names.length &&
       "tags has names that differ only in case, which are one tag to Azure. Keep one of them.",
-    ...inOwnGroup(settings),
   ];
-}
-
-/** What the stack only looks up must not be in the group that it deletes. */
-function inOwnGroup(settings: Named): Warning[] {
-  if (settings.useExistingResourceGroup) return [];
-  return azure.NAMING_EXISTING.filter((key) =>
-    azure.isSameName(settings.resourceGroupName, partsOfId(settings[key] ?? "").resourceGroupName),
-  ).map(
-    (key) =>
-      `${key} is in a group named like the stack's own, which pulumi destroy deletes with all that is in it. If that group existed before the stack, set useExistingResourceGroup.`,
-  );
 }
 
 export const cluster: Topic = {

@@ -92,15 +92,11 @@ function ofClass({ sku, bindingMode, parameters }: StorageClass, settings: Named
 }
 
 function warnings(settings: Named): Warning[] {
-  const { tier, diskResourceGroup, location, zones, storageClasses: classes } = settings;
+  const { zones, storageClasses: classes } = settings;
   return [
     zones.length === 0 &&
       classes.some(({ sku }) => isZoneRedundant(sku)) &&
       "zones is empty, and a region without zones has no zone-redundant disks. If this is one, set storageClasses to [] or to LRS classes.",
-    tier !== "Free" &&
-      !diskResourceGroup &&
-      "diskResourceGroup is not set, so disks are made in the node resource group and are deleted with the cluster, also those set to Retain. " +
-        `Make a group for them (az group create --name NAME --location ${location}) and set diskResourceGroup to its name.`,
     ...classes.flatMap((each, index) =>
       ofClass(each, settings).map((warning) => warning && `storageClasses[${index}].${warning}`),
     ),

@@ -23,11 +23,13 @@ export const existingFields = {
     type: text.optional(),
     unset: "Entra ID for ACR, otherwise no login",
     description: "Who pushes the image.",
+    secretIn: [],
   },
   registryPassword: {
     type: z.string().optional(),
     description: "That user's password.",
     isSecret: true,
+    secretIn: [],
   },
 } as const satisfies Fields;
 

@@ -35,6 +35,7 @@ export const fixFields = {
     type: imagePullSecret.optional(),
     description: "A Docker config file's JSON, for the nodes.",
     isSecret: true,
+    secretIn: ["Secret.stringData"],
   },
   installCertManager: {
     type: flag.optional(),

@@ -7,8 +7,7 @@ export const logFields = {
   logRetentionDays: {
     type: integer(30, 730).optional(),
     unset: "no logs",
-    description:
-      "30 to 730. Turns on control-plane logs and Container Insights. Unsetting it deletes the workspace.",
+    description: "30 to 730. Turns on control-plane logs and Container Insights.",
   },
   logWorkspaceId: {
     type: workspaceId.optional(),

@@ -44,8 +44,13 @@ export const monitoringFields = {
   monitoring: {
     type: monitoringSpec.optional(),
     unset: "off",
-    description:
-      "Azure's managed Prometheus, with [alerts](monitoring.md). `{}` turns it on. Unsetting it deletes the workspace.",
+    description: "Azure's managed Prometheus, with [alerts](monitoring.md). `{}` turns it on.",
+    secretIn: [
+      "ActionGroup.emailReceivers",
+      "PrometheusRuleGroup.rules",
+      "PrometheusRuleGroup.scopes",
+      "DataCollectionRule.destinations",
+    ],
   },
 } as const satisfies Fields;
 

@@ -58,6 +58,7 @@ export const networkFields = {
   apiAllowList: {
     type: listOf(addressRange, { most: MAX_ALLOWED_RANGES }).default([]),
     description: "Public IPv4 addresses or ranges that may reach the API server. Empty allows any.",
+    secretIn: ["ManagedCluster.apiServerAccessProfile"],
     mayBeOutput: true,
   },
   privateCluster: {

@@ -11,6 +11,7 @@ export const nodeFields = {
     type: nodePools,
     unset: "[one pool](#node-pools)",
     description: "The nodes that NAP may create.",
+    secretIn: ["NodePool.spec", "AKSNodeClass.spec"],
   },
   headroom: {
     type: headroom.optional(),

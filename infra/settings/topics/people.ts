@@ -16,20 +16,24 @@ const accessEntry = object({
   role: oneOf(["reader", "writer", "admin"]),
   // An empty list must not come to mean the whole cluster.
   namespaces: listOf(namespace, { least: 1 }).transform(distinct).optional(),
-});
+}).refine(
+  // On the whole cluster, Azure's RBAC Admin may delete volumes and make anybody a cluster admin.
+  ({ role, namespaces }) => role !== "admin" || !!namespaces,
+  "given namespaces with the role admin. Whoever administers the whole cluster belongs under admins",
+);
 export type Access = z.output<typeof accessEntry>;
 
 export const peopleFields = {
   admins: {
     type: admins.optional(),
-    unset: "whoever runs Pulumi",
+    unset: "everybody who has run `up`",
     description:
       "A list of `objectId` and `type`: `Group`, `User` or `ServicePrincipal`. It must cover whoever deploys.",
   },
   access: {
     type: listOf(accessEntry).default([]),
     description:
-      "[Roles for teams](team.md#people): `objectId`, `type`, `role` (`reader`, `writer`, `admin`) and optional `namespaces`.",
+      "[Roles for teams](team.md#people): `objectId`, `type`, `role` (`reader`, `writer`, `admin`) and `namespaces`, which `admin` needs.",
   },
   accessTimeoutSeconds: {
     type: integer(1, 3600).default(600),

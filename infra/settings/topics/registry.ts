@@ -13,7 +13,7 @@ export const registryFields = {
   acrName: {
     type: registryName.optional(),
     unset: "the name that it has, or `acrnapwebhook<random>`",
-    description: "5 to 50 letters and digits. A new name replaces the registry, images and all.",
+    description: "5 to 50 letters and digits. A new name makes a new, empty registry.",
   },
   acrSku: {
     type: registrySku.default("Standard"),

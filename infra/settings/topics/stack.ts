@@ -1,6 +1,8 @@
 import type { Fields } from "../setting";
 import type { Topic } from "../topic";
-import { flag, lowerCase, text, tidied } from "../values/basic";
+import { flag, listOf, lowerCase, text, tidied } from "../values/basic";
+
+export const deletionTokens = listOf(tidied(lowerCase, text)).default([]);
 
 export const stackFields = {
   protect: {
@@ -13,6 +15,13 @@ export const stackFields = {
     type: tidied(lowerCase, text).optional(),
     description:
       "The token that a [refused edit](production.md#edits-that-are-refused) prints. It permits that one edit.",
+    secretIn: [],
+  },
+  confirmDeletion: {
+    type: deletionTokens,
+    description:
+      "The tokens that a [refused loss](production.md#losses-that-need-a-token) prints. Each permits that one loss.",
+    secretIn: [],
   },
   extension: {
     type: text.optional(),

@@ -33,16 +33,6 @@ export const resourceGroupName = matching(
 export const isSameName = (a?: string, b?: string): boolean =>
   a !== undefined && a.toLowerCase() === b?.toLowerCase();
 
-/** The settings that name a resource which the stack only looks up. */
-export const NAMING_EXISTING = [
-  "subnetId",
-  "identityId",
-  "privateDnsZoneId",
-  "logWorkspaceId",
-  "diskEncryptionSetId",
-  "acrId",
-] as const;
-
 export const clusterName = matching(
   /^[A-Za-z0-9]([-\w]{0,61}[A-Za-z0-9])?$/,
   "up to 63 letters, digits, - and _, with a letter or digit at both ends",

@@ -42,7 +42,7 @@ export const poolFields = {
   name: {
     type: objectName,
     description:
-      "A new name [removes the old pool](production.md#remove-or-rename-a-node-pool), and drains it.",
+      "A new name [removes the old pool](production.md#remove-or-rename-a-node-pool). It is never a secret.",
   },
   limits: {
     type: object({ cpu: cpuCount, memory }),

@@ -65,10 +65,12 @@ export function azFor(azure) {
     return { server, proxy, env: { ...route, ...(await (login ??= logIn(route))) } };
   }
   let connected;
+  const env = async () => (await (connected ??= connect())).env;
 
   return {
+    env,
     /** The variables that `script` needs, with `first-on-path` on its PATH. */
-    envFor: async (script) => (/\baz /.test(script) ? (await (connected ??= connect())).env : {}),
+    envFor: async (script) => (/\baz /.test(script) ? env() : {}),
     async stop() {
       if (!connected) return;
       const { server, proxy } = await connected;

@@ -12,6 +12,7 @@ import { serveResourceManager } from "../stand-ins/azure/resource-manager/server
 import { certManagerChartStandIn } from "../stand-ins/cert-manager-chart";
 import { serveProvider } from "../stand-ins/provider-server";
 import { randomStandIn } from "../stand-ins/random";
+import { commandIn } from "./advice";
 import { azFor } from "./az";
 import { useParts } from "./parts";
 import { copyProject } from "./project";
@@ -20,6 +21,7 @@ const STAND_INS = join(__dirname, "../stand-ins");
 
 export const UP = ["up", "--yes"];
 export const UP_WITHOUT_PREVIEW = [...UP, "--skip-preview"];
+export const DESTROY = ["destroy", "--yes", "--skip-preview"];
 export const DRIFT_CHECK = ["preview", "--refresh", "--expect-no-changes"];
 
 /**
@@ -72,20 +74,28 @@ export async function openStack(name, registry, settings = {}, options = {}) {
       },
     });
   const begin = (...args) => inProject("pulumi", [...args, "--non-interactive", "--color=never"]);
-  async function succeeded(running) {
+  async function succeeded(running, mustFail = false) {
     const result = await running.done;
-    assert.equal(result.code, 0, result.output.slice(-6000));
+    assert.equal(result.code !== 0, mustFail, result.output.slice(-6000));
     return result;
   }
-  const pulumi = async (...args) => (await succeeded(begin(...args))).stdout;
+  /** A destroy asks Azure with the login of `az`. Without this, that has none. */
+  const logIn = async () => void Object.assign(env, await az.env());
+  async function loggedInFor(args) {
+    if (args[0] === "destroy") await logIn();
+    return args;
+  }
+  const pulumi = async (...args) => (await succeeded(begin(...(await loggedInFor(args))))).stdout;
 
   /** Types commands as a user would, with `az`, `pulumi`, `kubectl` and `pv-zone-fix`. The pages' variables carry over. */
-  async function shell(script) {
+  async function shell(script, codes = [0]) {
     if (script.includes("pv-zone-fix ")) copyFileSync(await cliFile(), join(home, "pv-zone-fix"));
+    if (script.includes("pulumi destroy")) await logIn();
     const whole = `touch ~/vars; . ~/vars\n${script}\ndeclare -p VOLUME DISK >~/vars 2>/dev/null || true`;
     const answers = { PULUMI_SKIP_CONFIRMATIONS: "true", NO_COLOR: "1" };
     const further = { KUBECONFIG: azure.cluster?.kubeconfig, ...(await az.envFor(script)) };
-    return (await succeeded(inProject("bash", ["-ec", whole], { ...answers, ...further }))).output;
+    const running = inProject("bash", ["-ec", whole], { ...answers, ...further });
+    return (await succeeded(running, !codes.includes(0))).output;
   }
 
   /** Edits the stack file as a user would. `undefined` removes a setting. */
@@ -112,18 +122,40 @@ export async function openStack(name, registry, settings = {}, options = {}) {
     begin,
     pulumi,
     shell,
+    logIn,
     configure,
     unset: (...keys) => configure(Object.fromEntries(keys.map((key) => [key, undefined]))),
     /** With its preview, as users run it. */
     up: () => pulumi(...UP),
     upWithoutPreview: () => pulumi(...UP_WITHOUT_PREVIEW),
     destroy: () => pulumi("destroy", "--yes"),
+    /** Runs the command that a refused destroy prints, and returns that refusal. */
+    async destroyWithToken() {
+      const refusal = await this.refusedAtOnce(...DESTROY);
+      await shell(commandIn(refusal, "CONFIRM_DELETION="));
+      return refusal;
+    },
+    /** Runs the command that a refused preview prints, and returns that refusal. */
+    async confirmLosses() {
+      const refusal = await this.refusedAtOnce("preview");
+      await shell(commandIn(refusal, "pulumi config set confirmDeletion"));
+      return refusal;
+    },
     /** The output of a command that must fail. */
     async refused(...args) {
-      const { code, output } = await begin(...args).done;
+      const { code, output } = await begin(...(await loggedInFor(args))).done;
       assert.notEqual(code, 0, output);
       return output;
     },
+    /** The same, for a command that must also have written nothing to Azure. */
+    async refusedAtOnce(...args) {
+      const writes = azure.writes.length;
+      const output = await this.refused(...args);
+      assert.deepEqual(azure.writes.slice(writes), []);
+      return output;
+    },
+    /** The state's entries. */
+    stored: async () => JSON.parse(await pulumi("stack", "export")).deployment.resources ?? [],
     /** What a preview would change, as sorted "operation Kind name". */
     async changes(...flags) {
       const { steps } = JSON.parse(await pulumi("preview", "--json", ...flags));

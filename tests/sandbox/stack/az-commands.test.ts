@@ -5,7 +5,7 @@ import { chooseSnapshotClass } from "../../../cli/migrate/snapshots";
 import { ApiError } from "../../../core/kube";
 import { adviceOn } from "../../../infra/azure/failures";
 import { commandToFinish, doesNotExist } from "../../../infra/azure/look-up";
-import { TYPES } from "../../../infra/azure/types";
+import { TYPES } from "../../../infra/state/types";
 import { roleCommand } from "../../../infra/stacks/disk-role-advice";
 import { lrs, node, pod, Z1, Z2 } from "../../cli/cluster-objects";
 import { findingsOn } from "../../cli/explain-report";

@@ -86,7 +86,7 @@ describe("the components in a user's program", () => {
     assert.ok(await azure.cluster.api.get("/api/v1/namespaces/theirs"));
     const { spec } = await azure.cluster.api.get(`${NODE_POOLS}/general`);
     assert.deepEqual(spec.template.spec.requirements[0].values, ["westus3-1"]);
-    assert.doesNotMatch(await stack.pulumi(...DRIFT_CHECK), /Removing the pool/);
+    assert.doesNotMatch(await stack.pulumi(...DRIFT_CHECK), /the pool/);
   });
 
   it("read the state again while the engine saves it, and stop if it stays unreadable", async () => {

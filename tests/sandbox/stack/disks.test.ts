@@ -153,7 +153,7 @@ describe("disks that outlive their cluster", () => {
     assertRebuilds(async () => {
       stack.configure({ subnetCidr: "10.224.0.0/20" });
       const output = await stack.refused("preview");
-      assert.match(output, /Azure lists no volume's disk and no snapshot in \S+-nodes-/);
+      assert.match(output, /Azure lists no disk, snapshot or storage account there/);
       stack.configure({ replaceCluster: tokenIn(output) });
       await stack.up();
     }));
@@ -161,6 +161,7 @@ describe("disks that outlive their cluster", () => {
   it("keep their role when the setting is unset, and a new disk then goes with the cluster", async () => {
     await scale(4);
     stack.configure({ diskResourceGroup: undefined });
+    assert.match(await stack.confirmLosses(), /the disk group shop-disks/);
     await stack.up();
     await scale(5);
     const [inGroup, inNodeGroup] = [
@@ -169,7 +170,8 @@ describe("disks that outlive their cluster", () => {
     ];
     assert.match(inNodeGroup, /-nodes-/);
     assert.ok(azure.ofKind("RoleAssignment").some(({ id }) => id.includes("/shop-disks/")));
-    await stack.destroy();
+    const listed = (await stack.destroyWithToken()).match(/(?<=of the PVC )\S+/g);
+    assert.deepEqual([...new Set(listed)], ["shop/data-db-4"]);
     assert.deepEqual(disks(), [...Object.values(kept), inGroup].sort());
   });
 });

@@ -9,12 +9,14 @@ import { startCluster } from "../harness/cluster";
 import { startControlPlane } from "../harness/control-plane";
 import { inventory } from "../harness/inventory";
 import { startRegistry } from "../harness/registry";
-import { openStack, UP } from "../harness/stack";
+import { DESTROY, openStack, UP, UP_WITHOUT_PREVIEW } from "../harness/stack";
 import { untilFixIs } from "../harness/workloads";
 
 const CERT_MANAGER_CRDS = ["certificaterequests", "certificates", "clusterissuers", "issuers"].map(
   (it) => `CustomResourceDefinition /${it}.cert-manager.io`,
 );
+
+const CERTIFICATES = "/apis/cert-manager.io/v1/namespaces/kube-public/certificates";
 
 describe("a stack on an existing cluster", () => {
   let registry, cluster, stack, other, untouched, builtImage;
@@ -28,7 +30,8 @@ describe("a stack on an existing cluster", () => {
     registry = await startRegistry();
     cluster = await startCluster({ registry });
     stack = await openStack("theirs", registry, on(cluster));
-    other = await openStack("other", registry, on(cluster));
+    // Somebody else's, under the same name.
+    other = await openStack("theirs", registry, on(cluster));
     await until("the cluster to settle", () =>
       cluster.api.get("/api/v1/namespaces/kube-system/configmaps/kube-root-ca.crt"),
     );
@@ -85,14 +88,19 @@ describe("a stack on an existing cluster", () => {
     writeFileSync(file, JSON.stringify(config));
 
     stack.configure(on({ kubeconfig: "kubeconfig" }, "second"));
-    assert.deepEqual(await stack.changes(), ["update kubernetes existing"]);
+    assert.deepEqual(await stack.changes(), [
+      "update DeletionCheck stack",
+      "update kubernetes existing",
+    ]);
     stack.configure(on({ kubeconfig: "kubeconfig" }, "elsewhere"));
+    assert.match(await stack.confirmLosses(), /all that the stack has in the existing cluster/);
     const moved = await stack.changes().finally(elsewhere.stop);
+    stack.unset("confirmDeletion");
     assert.ok(moved.includes("replace MutatingAdmissionPolicy zone-fix"), `${moved}`);
     stack.configure(on({ kubeconfig: "kubeconfig" }));
   });
 
-  it("does not take over another stack's policy", async () => {
+  it("does not take over the policy of another stack of the same name", async () => {
     other.configure({ zoneFix: "policy" });
     assert.match(
       await other.refused(...UP),
@@ -141,6 +149,7 @@ describe("a stack on an existing cluster", () => {
     );
     assert.deepEqual([parameters.resourceGroup, stack.azure.calls], ["their-disks", 0]);
     stack.unset("diskResourceGroup");
+    await stack.confirmLosses();
     await untilFixIs(cluster.api, false);
     assert.ok(
       (await inventory(cluster)).includes("Deployment cert-manager/cert-manager-cainjector"),
@@ -169,12 +178,27 @@ describe("a stack on an existing cluster", () => {
     await untilFixIs(cluster.api, true);
   });
 
+  it("gets no cluster of its own from a stack file that lacks existingCluster", async () => {
+    const file = join(stack.project, "Pulumi.renamed.yaml");
+    const whole = readFileSync(file);
+    const keys = ["existingCluster", "registry", "registryUsername", "registryPassword"];
+    stack.configure(Object.fromEntries(keys.map((key) => [key, undefined])), "renamed");
+    const output = await stack
+      .refusedAtOnce(...UP_WITHOUT_PREVIEW)
+      .finally(() => writeFileSync(file, whole));
+    assert.match(output, /all that the stack has in the existing cluster/);
+    await untilFixIs(cluster.api, true);
+  });
+
   it("deletes nothing in a cluster that its context has come to name, and can start anew there", async () => {
     const [file, saved] = [join(stack.project, "kubeconfig"), join(stack.home, "saved.json")];
     const [config, rebuilt] = [readFileSync(file), await startControlPlane()];
     await stack.pulumi("stack", "export", "--file", saved);
     writeFileSync(file, readFileSync(rebuilt.kubeconfig));
     stack.configure({ installCertManager: undefined }, "renamed");
+    const ofDestroy = await stack.refused(...DESTROY);
+    assert.match(ofDestroy, /the context "sandbox" names another cluster/);
+    assert.doesNotMatch(ofDestroy, /CONFIRM_DELETION/);
     const output = await stack.refused(...UP, "--skip-preview");
     assert.match(output, /the context "sandbox" names another cluster/);
     await stack.shell(commandIn(output, "pulumi state delete"));
@@ -184,8 +208,32 @@ describe("a stack on an existing cluster", () => {
     await stack.pulumi("stack", "import", "--file", saved);
   });
 
-  it("removes on destroy all that it made, except its namespaces and cert-manager's CRDs", async () => {
-    await stack.destroy();
+  it("keeps a cert-manager that renews somebody's Certificate, until the token is given", async () => {
+    const spec = {
+      secretName: "shop",
+      dnsNames: ["shop.example.com"],
+      issuerRef: { name: "none" },
+    };
+    await cluster.api.create(CERTIFICATES, {
+      apiVersion: "cert-manager.io/v1",
+      kind: "Certificate",
+      metadata: { name: "shop" },
+      spec,
+    });
+    stack.configure({ installCertManager: false }, "renamed");
+    const LISTED = /cert-manager, without which.*\n +Certificate kube-public\/shop\n +To /;
+    assert.match(await stack.refused(...UP_WITHOUT_PREVIEW), LISTED);
+    assert.match(await stack.destroyWithToken(), LISTED);
+    await cluster.api.remove(`${CERTIFICATES}/shop`);
+    for (const type of [
+      "/api/v1/namespaces/kube-public/secrets",
+      `${CERTIFICATES.slice(0, -1)}requests`,
+    ])
+      for (const { metadata } of await cluster.api.list(type))
+        await cluster.api.remove(`${type}/${metadata.name}`).catch(() => {});
+  });
+
+  it("has removed on destroy all that it made, except its namespaces and cert-manager's CRDs", async () => {
     const inNamespaces =
       /^Namespace \/(cert-manager|pv-zone-fix-webhook)$|^(ServiceAccount|ConfigMap|Secret|Lease) (cert-manager|pv-zone-fix-webhook)\//;
     const left = (await inventory(cluster)).filter((object) => inNamespaces.test(object));

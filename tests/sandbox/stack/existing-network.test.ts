@@ -1,6 +1,5 @@
 import assert from "node:assert/strict";
 import { SPOKE } from "../../infra/spoke-example";
-import { tokenIn } from "../harness/advice";
 import { NODE_POOLS } from "../harness/karpenter";
 import { startRegistry } from "../harness/registry";
 import { DRIFT_CHECK, openStack, UP_WITHOUT_PREVIEW } from "../harness/stack";
@@ -176,17 +175,8 @@ describe("a company's existing network and subscription", () => {
       logWorkspaceId: SPOKE.logWorkspaceId,
       logRetentionDays: undefined,
     });
-    const tokens = [];
-    const losses = [];
-    // Either refusal may come first.
-    while (tokens.length < 2) {
-      const output = await second.refused(...UP_WITHOUT_PREVIEW);
-      assert.deepEqual(azure.deletions(), deletions);
-      losses.push(/That deletes the stack's ([\w ]+),/.exec(output)[1]);
-      tokens.push(tokenIn(output));
-      second.configure({ replaceCluster: tokens.join(" ") });
-    }
-    assert.deepEqual(losses.sort(), ["registry with its images", "workspace with its logs"]);
+    assert.match(await second.confirmLosses(), /the registry[^]*the log workspace/);
+    assert.deepEqual(azure.deletions(), deletions);
     await second.up();
     assert.deepEqual([ownId("Registry"), ownId("Workspace")], [SPOKE.acrId, SPOKE.logWorkspaceId]);
   });

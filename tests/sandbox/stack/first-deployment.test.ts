@@ -6,7 +6,7 @@ import { openRunbook } from "../harness/runbook";
 import { addKwokPool, startKarpenter, ZONE, ZONES } from "../harness/karpenter";
 import { PODS, PVS } from "../harness/kube-api";
 import { startRegistry } from "../harness/registry";
-import { openStack } from "../harness/stack";
+import { DESTROY, openStack } from "../harness/stack";
 import { untilFixIs } from "../harness/workloads";
 import { AzureStandIn } from "../stand-ins/azure/cloud";
 
@@ -15,13 +15,14 @@ import { AzureStandIn } from "../stand-ins/azure/cloud";
 describe("the first deployment", () => {
   let registry, stack, azure, page, karpenter, api;
   const visited = new Set();
+  const placeholders = {};
 
   before(async () => {
     registry = await startRegistry();
     azure = new AzureStandIn(registry, { diskDriver: true });
     stack = await openStack("dev", registry, {}, { azure });
     cpSync(join(ROOT, "examples"), join(stack.project, "examples"), { recursive: true });
-    page = openRunbook("docs/first-deployment.md", stack.shell, {});
+    page = openRunbook("docs/first-deployment.md", stack.shell, placeholders);
   });
   after(() => Promise.all([karpenter?.stop(), stack.close(), registry.stop()]));
 
@@ -67,7 +68,30 @@ describe("the first deployment", () => {
     );
   });
 
-  it("leaves nothing behind, not even the disk, without a disk group", async () => {
+  it("is not destroyed with that disk, whatever the flags", async () => {
+    const [before, writes] = [await stack.stored(), azure.writes.length];
+    const cluster = before.find(({ type }) => type.endsWith(":ManagedCluster")).urn;
+    const refusal = await page.follow("See what a destroy would delete", [1]);
+    placeholders["destroy-0a1b2c3d"] = /destroy-\w{8}/.exec(refusal)[0];
+    for (const flags of [
+      [],
+      ["--continue-on-error"],
+      ["--target", cluster, "--target-dependents"],
+      ["--exclude-protected"],
+      ["--run-program"],
+    ]) {
+      const output = await stack.refused(...DESTROY, ...flags);
+      assert.match(output, /disk pvc-\S+, of the PVC default\/data-traveller-0/, `${flags}`);
+    }
+    await stack.refused(...DESTROY, "--target", cluster);
+    const urnsOf = (entries) => entries.map(({ urn }) => urn).sort();
+    assert.deepEqual(
+      [azure.writes.slice(writes), urnsOf(await stack.stored())],
+      [[], urnsOf(before)],
+    );
+  });
+
+  it("leaves nothing behind once the token is given", async () => {
     await page.follow("Remove everything");
     assert.deepEqual(azure.all(), []);
     // These need Azure's login, or a container runtime.

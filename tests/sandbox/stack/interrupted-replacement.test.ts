@@ -1,6 +1,5 @@
 import assert from "node:assert/strict";
 import { posix } from "node:path";
-import { pathOfObject } from "../../../infra/kubernetes/client";
 import { until } from "../../support/until";
 import { followAdvice, tokenIn, troubleshootingCommand } from "../harness/advice";
 import { startRegistry } from "../harness/registry";
@@ -9,6 +8,14 @@ import { untilFixIs } from "../harness/workloads";
 
 const HELMS_FIRST_WRITE =
   "/api/v1/namespaces/cert-manager/secrets/sh.helm.release.v1.cert-manager.v1";
+
+/** Right for the kinds that a stack makes. */
+function pathOfObject({ apiVersion, kind, metadata } = {}) {
+  if (!apiVersion || !kind || !metadata) return undefined;
+  const plural = kind.toLowerCase().replace(/s$/, "se").replace(/y$/, "ie");
+  const namespace = metadata.namespace ? `/namespaces/${metadata.namespace}` : "";
+  return `/${apiVersion.includes("/") ? "apis" : "api"}/${apiVersion}${namespace}/${plural}s/${metadata.name}`;
+}
 
 describe("a replacement that is interrupted", () => {
   let registry, stack, azure;

@@ -67,17 +67,19 @@ describe("what a stack holds beside its cluster", () => {
     await stack.upWithoutPreview();
   });
 
-  it("says in the preview that an edit deletes the registry or the workspace, and refuses a taken name", async () => {
+  it("asks for tokens before an edit deletes the registry or the workspace, and refuses a taken name", async () => {
     stack.configure({ acrName: "another", logRetentionDays: undefined });
-    const output = await stack.pulumi("preview");
-    assert.match(output, /This run deletes the registry acrnapwebhook\w+ with its images/);
-    assert.match(output, /this run deletes the workspace \S+ with its logs/);
+    assert.match(
+      await stack.confirmLosses(),
+      /would take away:[^]*the registry acrnapwebhook\w+\n +its images[^]*the log workspace/,
+    );
+    assert.match(await stack.pulumi("preview"), /confirmDeletion permits[^]*the registry/);
     azure.add("Registry", { resourceGroupName: "disks", registryName: "another", location });
     stack.configure({ logRetentionDays: 30 });
     const deletions = azure.deletions();
     assert.match(await stack.refused(...UP_WITHOUT_PREVIEW), /the name another is taken/);
     assert.deepEqual(azure.deletions(), deletions);
-    stack.unset("acrName");
+    stack.unset("acrName", "confirmDeletion");
   });
 
   it("keeps a namespace with somebody's claim, and grants a disk group that was made anew", async () => {
@@ -92,13 +94,15 @@ describe("what a stack holds beside its cluster", () => {
     assert.ok(hasRoleOn(disks));
   });
 
-  it("uses that namespace again, warns of another stack's group, and takes no 403 for absent", async () => {
-    const theirs = addGroup("of-prod", { tags: { project: "aks-nap-admission-webhook" } });
+  it("uses that namespace again, refuses another stack's group, and takes no 403 for absent", async () => {
+    addGroup("of-prod", { tags: { project: "aks-nap-admission-webhook" } });
+    stack.configure({ diskResourceGroup: "of-prod" });
+    assert.match(await stack.refused("preview"), /of-prod.*another stack has made it/);
+    const theirs = addGroup("other-disks");
     await azure.remove(addGroup("disks"));
     azure.readable = [theirs, azure.ofKind("ManagedCluster")[0].id.split("/providers")[0]];
-    stack.configure({ headroom: { replicas: 1 }, diskResourceGroup: "of-prod" });
+    stack.configure({ headroom: { replicas: 1 }, diskResourceGroup: "other-disks" });
     const output = await stack.upWithoutPreview();
-    assert.match(output, /of-prod, which has the tags of a stack's own group/);
     assert.ok(
       hasRoleOn(theirs) &&
         (await azure.cluster.api.get("/apis/apps/v1/namespaces/headroom/deployments/headroom")),

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { ROOT } from "../../support/processes";
-import { commandIn, tokenIn } from "../harness/advice";
+import { commandIn } from "../harness/advice";
 import { startRegistry } from "../harness/registry";
 import { DRIFT_CHECK, openStack } from "../harness/stack";
 
@@ -39,9 +39,11 @@ describe("a stack with monitoring", () => {
 
   it("has no drift after a refresh", () => stack.pulumi(...DRIFT_CHECK));
 
-  it("is turned off with a warning, and leaves nothing", async () => {
+  it("is turned off only with a token, and leaves nothing", async () => {
     stack.unset("monitoring");
-    assert.match(await stack.upWithoutPreview(), /deletes the workspace \S+\/accounts\/metrics-/);
+    assert.match(await stack.confirmLosses(), /the metrics workspace metrics-/);
+    await stack.upWithoutPreview();
+    stack.unset("confirmDeletion");
     assert.deepEqual([made(), agent().enabled], [[], false]);
     await assert.rejects(api.get(SETTINGS), /not found/);
     await stack.pulumi(...DRIFT_CHECK);
@@ -70,10 +72,7 @@ describe("a stack with monitoring", () => {
       location: "westeurope",
     });
     stack.configure({ monitoring: { workspaceId } });
-    const refusal = await stack.refused("up", "--yes", "--skip-preview");
-    assert.match(refusal, /deletes the stack's workspace with its metrics/);
-    assert.equal(azure.ofKind("AzureMonitorWorkspace").length, 2);
-    stack.configure({ replaceCluster: tokenIn(refusal) });
+    assert.match(await stack.confirmLosses(), /the metrics workspace/);
     await stack.up();
     assert.deepEqual(
       made()
@@ -89,8 +88,8 @@ describe("a stack with monitoring", () => {
   });
 
   it("leaves that workspace and the team's settings when it is turned off", async () => {
-    stack.unset("monitoring", "replaceCluster");
-    assert.doesNotMatch(await stack.upWithoutPreview(), /deletes the workspace/);
+    stack.unset("monitoring", "confirmDeletion");
+    await stack.upWithoutPreview();
     assert.deepEqual([made(), azure.ofKind("AzureMonitorWorkspace").length], [[], 1]);
     assert.match((await api.get(SETTINGS)).data["cluster-metrics"], /ours/);
   });

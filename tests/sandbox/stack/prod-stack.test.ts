@@ -3,11 +3,12 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { publishedSchema } from "../../support/published-schemas";
 import { until } from "../../support/until";
+import { errorsIn } from "../harness/advice";
 import { addNode } from "../harness/cluster";
 import { NODE_POOLS, ZONES } from "../harness/karpenter";
 import { PVCS } from "../harness/kube-api";
 import { startRegistry } from "../harness/registry";
-import { DRIFT_CHECK, openStack } from "../harness/stack";
+import { DESTROY, DRIFT_CHECK, openStack, UP_WITHOUT_PREVIEW } from "../harness/stack";
 import { addPod, untilFixIs, zoneOfPod } from "../harness/workloads";
 import { IDENTITIES } from "../stand-ins/entra";
 
@@ -46,15 +47,26 @@ describe("the prod stack", () => {
     assert.equal(claim.spec.storageClassName, "premium-zrs");
   });
 
-  it("warns that removing a pool drains its nodes", async () => {
+  it("loses nothing to a stack file that lacks what was never committed", async () => {
     const file = join(stack.project, "Pulumi.prod.yaml");
     const before = readFileSync(file);
-    stack.configure({ nodePools: [{ name: "general", limits: { cpu: 1, memory: "1Gi" } }] });
-    assert.match(
-      await stack.pulumi("preview"),
-      /Removing the pool batch drains all of its nodes at once/,
-    );
-    writeFileSync(file, before);
+    stack.unset("admins", "apiAllowList", "logRetentionDays", "monitoring", "protect");
+    const output = await stack
+      .refusedAtOnce(...UP_WITHOUT_PREVIEW)
+      .finally(() => writeFileSync(file, before));
+    assert.equal(errorsIn(output).length, 1, output);
+    for (const loss of [
+      /allow-list/,
+      /the admin role of/,
+      /the log workspace/,
+      /the metrics workspace/,
+    ])
+      assert.match(output, loss);
+  });
+
+  it("is checked by a destroy that spares what is protected", async () => {
+    const output = await stack.refusedAtOnce(...DESTROY, "--exclude-protected");
+    assert.match(output, /If this run deletes the cluster/);
   });
 
   it("has no field that the published schemas do not know", async function () {
@@ -135,7 +147,7 @@ describe("the prod stack", () => {
     );
     stack.configure({ protect: false });
     await stack.up();
-    await stack.destroy();
+    assert.match(await stack.destroyWithToken(), /the log workspace[^]*its logs/);
     assert.deepEqual([...stack.azure.resources.keys()], []);
   });
 });

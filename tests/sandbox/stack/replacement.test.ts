@@ -4,12 +4,12 @@ import { diskVolume } from "../../volumes/cases";
 import { addVolumeDisk, changeInAzure, commandIn, errorsIn, tokenIn } from "../harness/advice";
 import { PVS } from "../harness/kube-api";
 import { startRegistry } from "../harness/registry";
-import { openStack, UP, UP_WITHOUT_PREVIEW } from "../harness/stack";
+import { DESTROY, openStack, UP, UP_WITHOUT_PREVIEW } from "../harness/stack";
 import { untilFixIs } from "../harness/workloads";
 import { olderEngineStandIn } from "../stand-ins/older-engine";
 
 const DELETES_DISKS =
-  /deletes the cluster and every disk[^]*disk pvc-3, of the PVC shop\/data-3[^]*replaceCluster to replace-[0-9a-f]{8}/;
+  /the cluster \S+ and every disk[^]*disk pvc-3, of the PVC shop\/data-3[^]*replaceCluster to replace-[0-9a-f]{8}/;
 const COMPONENT = "urn:pulumi:dev::aks-nap-webhook::aks-nap-webhook:index:NapCluster";
 const CLUSTER = `${COMPONENT}$azure-native:containerservice:ManagedCluster::aks`;
 const GROUP = `${COMPONENT}$azure-native:resources:ResourceGroup::aks`;
@@ -126,7 +126,8 @@ describe("a replacement of the cluster", () => {
     );
     await stack.pulumi("refresh", "--yes", "--skip-preview", "--target", CLUSTER);
     azure.admitDeletion = ({ kind }) => assert.notEqual(kind, "ManagedCluster", "ScopeLocked");
-    assert.match(await stack.refused("destroy", "--yes", "--skip-preview"), /ScopeLocked/);
+    const withToken = commandIn(await stack.refused(...DESTROY), "CONFIRM_DELETION=");
+    assert.match(await stack.shell(withToken, [1]), /ScopeLocked/);
     azure.admitDeletion = () => {};
     assert.match(await refusalOf({ podCidr: "10.248.0.0/16" }).finally(failed), DELETES_DISKS);
   });

@@ -142,6 +142,10 @@ describe("the example of a team's stack", () => {
       tags: { team: "platform", owners: "a,b" },
       nodePools: [{ name: "general", limits: { cpu: 200, memory: "1Ti" } }],
     });
+    await api.patch("/api/v1/nodes/worker", {
+      metadata: { labels: { "karpenter.sh/nodepool": "data" } },
+    });
+    await stack.confirmLosses();
     const summary = Object.fromEntries(
       summaryOf(await stack.begin("preview", "--diff").done.then(({ output }) => output)),
     );
@@ -153,7 +157,7 @@ describe("the example of a team's stack", () => {
     assert.match(summary.Replaced, /StorageClass storage-kafka/);
     for (const warning of [
       /replace every node of the pool general/,
-      /Removing the pool data/,
+      /confirmDeletion permits[^]*the pool data/,
       /Disks do not get the tag "owners"/,
     ]) {
       assert.match(summary.Warnings, warning);
@@ -166,7 +170,7 @@ describe("the example of a team's stack", () => {
   });
 
   it("leaves both disks at a destroy", async () => {
-    await stack.destroy();
+    assert.doesNotMatch(await stack.destroyWithToken(), /disk pvc-/);
     assert.deepEqual(azure.ofKind("ManagedCluster"), []);
     assert.deepEqual(
       azure.ofKind("Disk").map(({ id }) => id.split("/")[4]),

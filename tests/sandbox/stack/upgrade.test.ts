@@ -2,25 +2,32 @@ import assert from "node:assert/strict";
 import { readFileSync, writeFileSync } from "node:fs";
 import { RELEASES } from "../../support/downloads";
 import { diskVolume } from "../../volumes/cases";
-import { changeInAzure } from "../harness/advice";
+import { addVolumeDisk, changeInAzure } from "../harness/advice";
 import { startCluster } from "../harness/cluster";
 import { startControlPlane } from "../harness/control-plane";
 import { PVS } from "../harness/kube-api";
 import { copyProject } from "../harness/project";
 import { startRegistry } from "../harness/registry";
-import { openStack, UP_WITHOUT_PREVIEW } from "../harness/stack";
+import { DESTROY, openStack, UP_WITHOUT_PREVIEW } from "../harness/stack";
 import { untilFixIs } from "../harness/workloads";
 
 /** Every kind of stack from the newest release, and one from each older release. */
 const OF_OLDER_RELEASES = { "2dd1e5c": "existing", "547d8ae": "prod" };
+
+const HEADROOM = { replicas: 3, cpu: "1", memory: "2Gi" };
 
 RELEASES.forEach((release) =>
   describe(`an upgrade from ${release}`, () => {
     const isNewest = release === RELEASES.at(-1);
     const upgrades = (kind, ...test) =>
       (isNewest || OF_OLDER_RELEASES[release] === kind) && it(...test);
+    const ofEveryStack = ["create DeletionCheck stack", "delete Stash owns-cluster"];
     // The run that is refused has made the component ClusterIntent.
-    const created = isNewest ? [] : ["create VolumeSnapshotClass storage"];
+    const ofOwnCluster = [
+      ...ofEveryStack,
+      "create DeletionCheck aks",
+      ...(isNewest ? [] : ["create VolumeSnapshotClass storage"]),
+    ].sort();
     let registry, stack;
     before(async () => (registry = await startRegistry()));
     afterEach(() => stack.close());
@@ -33,8 +40,9 @@ RELEASES.forEach((release) =>
 
     /** The ID of every resource in the state, and the UID of each object in the cluster. */
     async function identities() {
-      const { resources } = JSON.parse(await stack.pulumi("stack", "export")).deployment;
-      return resources.map(({ urn, id, outputs }) => `${urn} ${id} ${outputs?.metadata?.uid}`);
+      return (await stack.stored()).map(
+        ({ urn, id, outputs }) => `${urn} ${id} ${outputs?.metadata?.uid}`,
+      );
     }
 
     async function assertUpgrades({ api }, expected, whileUpgrading) {
@@ -44,7 +52,7 @@ RELEASES.forEach((release) =>
       await whileUpgrading();
       const changes = await stack.changes();
       assert.deepEqual(
-        changes.filter((change) => !change.startsWith("update ")),
+        changes.filter((change) => !/^update |pulumi-nodejs/.test(change)),
         expected,
       );
       await stack.upWithoutPreview();
@@ -59,11 +67,12 @@ RELEASES.forEach((release) =>
       assert.deepEqual(stack.azure.deletions(), []);
       assert.ok(await api.get(`${PVS}/precious`));
       await untilFixIs(api, true);
-      // What the run kept of a removed component leaves the state in the next.
-      assert.deepEqual(
-        await stack.changes("--refresh"),
-        gone.length > 0 ? ["delete Headroom headroom", "delete Namespace headroom"] : [],
-      );
+      assert.deepEqual(await stack.changes("--refresh"), []);
+    }
+
+    async function assertKeepsItsDisk() {
+      addVolumeDisk(stack.azure, "pvc-1", "data");
+      assert.match(await stack.refusedAtOnce(...DESTROY, "--exclude-protected"), /disk pvc-1/);
     }
 
     /** In the very first run of the new program. */
@@ -86,43 +95,35 @@ RELEASES.forEach((release) =>
         await stack.pulumi("refresh", "--yes", "--skip-preview");
         await assertUpgrades(
           stack.azure.cluster,
-          created,
+          ofOwnCluster,
           refuses(
             { clusterName: "other" },
             { clusterName: undefined },
             /Refused to change clusterName/,
           ),
         );
+        await assertKeepsItsDisk();
       },
     );
 
     upgrades("prod", "keeps a prod stack, and updates nothing of it in Azure", async () => {
-      await deployReleased("prod");
+      // Azure refuses the data collection endpoint of 0.2.0.
+      await deployReleased("prod", { monitoring: undefined });
       const { azure } = stack;
       azure.writes.length = 0;
-      // The headroom goes in the same run, and its namespace must not.
-      stack.configure({ headroom: undefined });
-      const removed = ["Deployment", "NetworkPolicy", "PriorityClass"].map(
-        (kind) => `delete ${kind} headroom`,
-      );
-      await assertUpgrades(
-        azure.cluster,
-        [...created, ...removed].sort(),
-        refuses({ location: "westus3" }, { location: "eastus2" }, /Refused to change location/),
-      );
-      assert.equal(
-        (await azure.cluster.api.get("/api/v1/namespaces/headroom")).status.phase,
-        "Active",
-      );
+      // 0.1.0 would delete the headroom's namespace with it.
+      const losing = isNewest
+        ? refuses({ logRetentionDays: undefined }, { logRetentionDays: 90 }, /the log workspace/)
+        : refuses({ headroom: undefined }, { headroom: HEADROOM }, /the namespace headroom/);
+      await assertUpgrades(azure.cluster, ofOwnCluster, losing);
       assert.deepEqual(azure.writes, []);
       // Today's Pulumi.prod.yaml has it.
       stack.configure({ monitoring: {} });
       assert.deepEqual(
-        (await stack.changes()).filter((change) =>
-          /^(replace|.*-replace|delete (?!.* headroom))/.test(change),
-        ),
+        (await stack.changes()).filter((change) => /^(replace|.*-replace|delete)/.test(change)),
         [],
       );
+      await assertKeepsItsDisk();
     });
 
     upgrades("existing", "keeps a stack on an existing cluster", async () => {
@@ -135,12 +136,20 @@ RELEASES.forEach((release) =>
         registryPassword: registry.password,
       });
       const config = readFileSync(cluster.kubeconfig);
-      await assertUpgrades(cluster, [], async () => {
-        const other = await startControlPlane();
+      const other = await startControlPlane();
+      async function assertRefusedElsewhere(...command) {
         writeFileSync(cluster.kubeconfig, readFileSync(other.kubeconfig));
-        await refuses({}, {}, /names another cluster/)().finally(other.stop);
+        assert.match(await stack.refused(...command), /names another cluster/);
         writeFileSync(cluster.kubeconfig, config);
-      }).finally(cluster.stop);
+      }
+      try {
+        await assertUpgrades(cluster, ofEveryStack, () =>
+          assertRefusedElsewhere(...UP_WITHOUT_PREVIEW),
+        );
+        await assertRefusedElsewhere(...DESTROY);
+      } finally {
+        await Promise.all([other.stop(), cluster.stop()]);
+      }
     });
   }),
 );

@@ -24,6 +24,17 @@ export async function startAcrFrontStandIn({ backendPort, pair, isEntraToken, pa
     return isKnown && { access_token: accessToken };
   }
 
+  /** One name to a page. `public/` stands for another registry. */
+  async function catalog(url, response) {
+    const { repositories } = await (
+      await fetch(`http://127.0.0.1:${backendPort}/v2/_catalog`)
+    ).json();
+    const last = url.searchParams.get("last") ?? "";
+    const [name, next] = repositories.filter((each) => !each.startsWith("public/") && each > last);
+    const headers = next ? { link: `</v2/_catalog?last=${name}&n=1>; rel="next"` } : {};
+    response.writeHead(200, headers).end(JSON.stringify({ repositories: name ? [name] : null }));
+  }
+
   const server = https.createServer(pair, async (request, response) => {
     const { method, headers } = request;
     const url = new URL(request.url, `https://${front.host}`);
@@ -38,6 +49,7 @@ export async function startAcrFrontStandIn({ backendPort, pair, isEntraToken, pa
       const challenge = `Bearer realm="${url.origin}/oauth2/token",service="${front.host}"`;
       return response.writeHead(401, { "www-authenticate": challenge }).end();
     }
+    if (url.pathname === "/v2/_catalog") return catalog(url, response);
     const forwarded = { ...headers, "x-forwarded-proto": "https" };
     const onward = http.request(
       { host: "127.0.0.1", port: backendPort, path: request.url, method, headers: forwarded },

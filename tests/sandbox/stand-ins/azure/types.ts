@@ -105,6 +105,7 @@ export const TYPES = {
   ),
   Disk: topLevel("compute", "Compute/disks", "diskName"),
   DiskEncryptionSet: topLevel("compute", "Compute/diskEncryptionSets", "diskEncryptionSetName"),
+  StorageAccount: topLevel("storage", "Storage/storageAccounts", "accountName"),
   Snapshot: topLevel("compute", "Compute/snapshots", "snapshotName"),
 };
 

@@ -1,72 +1,37 @@
 // What a component made in earlier runs, told from the rest of the stack's state.
 import { isDeepStrictEqual } from "node:util";
-import { field } from "../../core";
-
-export interface StoredResource {
-  urn: string;
-  /** The types of its parents, outermost first. */
-  parentTypes: string[];
-  type: string;
-  name: string;
-  /** Azure's resource ID, or a Kubernetes object's UID. A creation that failed may have none. */
-  id?: string;
-  outputs: Record<string, unknown>;
-}
-
-export function storedResource(urn: string, outputs: Record<string, unknown>): StoredResource {
-  const [, , types = "", ...name] = urn.split("::");
-  const parentTypes = types.split("$");
-  const type = parentTypes.pop() ?? "";
-  const id = field(outputs.metadata, "uid") ?? outputs.id;
-  const resource = { urn, parentTypes, type, name: name.join("::"), outputs };
-  return typeof id === "string" ? { ...resource, id } : resource;
-}
-
-export function textOf(resource: StoredResource | undefined, key: string): string | undefined {
-  const value = resource?.outputs[key];
-  return typeof value === "string" ? value : undefined;
-}
+import { nameOf, textOf, type StoredResource } from "./stored-resource";
 
 /** The whole name that a component called `component` gives to such a child. */
-type Naming = (component: string, child: StoredResource) => string;
+export type Naming = (component: string, child: StoredResource) => string;
 
-/** Releases before 0.2.0 recorded no name, but a NapCluster's issuer is that of one cluster alone. */
-function nameByIssuer(
-  { oidcIssuerUrl }: Record<string, unknown>,
-  all: StoredResource[],
-): string | undefined {
-  const isSame = ({ outputs }: StoredResource): boolean =>
-    field(outputs.oidcIssuerProfile, "issuerURL") === oidcIssuerUrl;
-  return oidcIssuerUrl ? all.find(isSame)?.name : undefined;
-}
+/** For a child that is named after its object in the cluster. */
+export const byObjectName: Naming = (component, child) => `${component}-${nameOf(child)}`;
 
 /**
- * A component's outputs are its `name`, and in `made` the IDs of what it has made. A run that fails halfway does
- * not write them, and releases before 0.2.0 wrote none. So a resource is the component's too
- * if it has the very URN that the component would give it.
+ * A component's outputs are its `name`, and in `made` the IDs of what it has made. A run that fails
+ * halfway does not write them. So a resource is the component's too if it has the very URN that the
+ * component would give it.
  */
 export class PriorState {
   /** The component's own outputs. */
   readonly record: Record<string, unknown>;
   private readonly made: unknown[];
-  private readonly stored: StoredResource;
+  readonly stored: StoredResource;
   /** Its stored name, and an earlier one. Under an alias it is stored anew before its children are. */
   private readonly names: string[];
 
   /** `component` has today's URN, and the outputs that the engine has kept for it. */
   constructor(
     component: StoredResource,
-    private readonly all: StoredResource[],
+    readonly all: StoredResource[],
   ) {
     const { urn, outputs } = component;
     const hasOutputs = Object.keys(outputs).length > 0;
     const underAlias = all.find((other) => hasOutputs && isDeepStrictEqual(other.outputs, outputs));
     this.stored = all.find((other) => other.urn === urn) ?? underAlias ?? component;
     this.record = outputs;
-    this.names = [
-      this.stored.name,
-      textOf(component, "name") ?? nameByIssuer(outputs, all),
-    ].flatMap((name) => name ?? []);
+    this.names = [this.stored.name, textOf(component, "name")].flatMap((name) => name ?? []);
     this.made = Array.isArray(outputs.made) ? outputs.made : [];
   }
 

@@ -3,10 +3,18 @@ import * as pulumi from "@pulumi/pulumi";
 import pRetry from "p-retry";
 import { z } from "zod";
 import { messageOf } from "../../core";
-import { askEngine, hasEngine, oncePerRun } from "./engine";
-import { knownValue } from "./inputs";
-import { PriorState, storedResource, type StoredResource } from "./prior-state";
-import { runError } from "./run-error";
+import {
+  askEngine,
+  hasEngine,
+  holdsSecret,
+  oncePerRun,
+  withSecretsUnwrapped,
+} from "../pulumi/engine";
+import { knownValue } from "../pulumi/inputs";
+import { runError } from "../pulumi/run-error";
+import { PriorState } from "./prior-state";
+import { storedResource, type StoredResource } from "./stored-resource";
+import { upgraded, withName } from "./upgrade";
 
 const outputs = z
   .record(z.string(), z.unknown())
@@ -29,14 +37,25 @@ export const storedResources = oncePerRun(async (): Promise<StoredResource[]> =>
   hasEngine() ? pRetry(read, WHILE_IT_IS_SAVED).catch(unreadable) : [],
 );
 
-async function read(): Promise<StoredResource[]> {
+/** The name by which Pulumi's commands find this stack. */
+export function qualifiedStackName(): string {
   const [organization, stack] = [pulumi.getOrganization(), pulumi.getStack()];
   // A self-managed backend has this one organization, and its older layout takes only bare names.
-  const stackName =
-    organization === "organization" ? stack : `${organization}/${pulumi.getProject()}/${stack}`;
-  const state = wholeState.parse(await askEngine("readStackResourceOutputs", { stackName }));
-  return Object.entries(state.outputs).map(([urn, entry]) => storedResource(urn, entry.outputs));
+  return organization === "organization"
+    ? stack
+    : `${organization}/${pulumi.getProject()}/${stack}`;
 }
+
+async function read(): Promise<StoredResource[]> {
+  const stackName = qualifiedStackName();
+  const state = wholeState.parse(await askEngine("readStackResourceOutputs", { stackName }));
+  return upgraded(Object.entries(state.outputs).map(([urn, entry]) => entryOf(urn, entry.outputs)));
+}
+
+const entryOf = (urn: string, marked: Record<string, unknown>): StoredResource => ({
+  ...storedResource(urn, withSecretsUnwrapped(marked)),
+  secretOutputs: Object.keys(marked).filter((key) => holdsSecret(marked[key])),
+});
 
 /** Call it before the component registers its outputs, and let those wait for the result. */
 export async function priorStateOf(component: pulumi.ComponentResource): Promise<PriorState> {
@@ -47,5 +66,6 @@ export async function priorStateOf(component: pulumi.ComponentResource): Promise
   if (!all.some(({ type }) => type === unstored.type)) return new PriorState(unstored, all);
   // The engine has followed any alias, which the program could not do for one that is inherited.
   const answer = await askEngine("getResource", { urn }).catch(unreadable);
-  return new PriorState(storedResource(urn, z.object({ state: outputs }).parse(answer).state), all);
+  const { state } = z.object({ state: outputs }).parse(answer);
+  return new PriorState(withName(entryOf(urn, state), all), all);
 }

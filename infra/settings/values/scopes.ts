@@ -1,3 +1,5 @@
+// Azure's IDs from their parts, and which lies in which.
+
 export const groupIdOf = (subscriptionId: string, name: string): string =>
   `/subscriptions/${subscriptionId}/resourceGroups/${name}`;
 
