@@ -38,13 +38,19 @@ function keepsItsPlace({ id, location }: Holding, { place }: Wanted): boolean {
   return places.every(([from, to]) => !from || !to || isSameName(from, to));
 }
 
-/** The state may still have what an interrupted replacement has deleted. */
+const located = z.object({ location: z.string().optional() });
+
+/**
+ * The state may still have what an interrupted replacement has deleted. Its successor has the same
+ * ID, but another region.
+ */
 const ifItExists =
   (apiVersion: string, contents: string): Kind["ask"] =>
-  async ({ id }, { azure }) =>
-    (await unlessGone((await azure()).get(`${id}?api-version=${apiVersion}`, z.object({}))))
-      ? [contents]
-      : [];
+  async (holding, { azure }) => {
+    const path = `${holding.id}?api-version=${apiVersion}`;
+    const place = await unlessGone((await azure()).get(path, located));
+    return place && keepsItsPlace(holding, { place }) ? [contents] : [];
+  };
 
 const RESOURCE = {
   find: byId,
