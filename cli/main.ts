@@ -1,8 +1,8 @@
 import { basename } from "node:path";
 import { CommanderError } from "commander";
 import { field, messageOf } from "../core";
-import { inCommandersForm } from "./arguments";
-import { EXIT, say } from "./output";
+import { inCommandersForm } from "./commands/arguments";
+import { EXIT, say } from "./output/print";
 import { createProgram } from "./program";
 
 const name = basename(process.argv[1] ?? "").startsWith("kubectl-")

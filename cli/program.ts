@@ -1,19 +1,19 @@
 import { Command, Option } from "commander";
 import { version } from "./package.json";
-import type { Finish } from "./add-command";
-import { addAdopt } from "./adopt/flags";
-import { addAudit } from "./audit/flags";
-import { addExplain } from "./explain/flags";
-import { addCheck } from "./check/flags";
-import { addFix } from "./fix/flags";
-import { addProbe } from "./probe/flags";
-import { addRepair } from "./repair/flags";
-import { addScan } from "./scan/flags";
-import { addVerify } from "./verify/flags";
-import { addMigrate } from "./migrate/flags";
-import { addCompletion } from "./completion";
-import { printLines } from "./output";
-import { FORMATS, printResult } from "./result";
+import type { Finish } from "./commands/add-command";
+import { addAdopt } from "./commands/adopt/flags";
+import { addAudit } from "./commands/audit/flags";
+import { addExplain } from "./commands/explain/flags";
+import { addCheck } from "./commands/check/flags";
+import { addFix } from "./commands/fix/flags";
+import { addProbe } from "./commands/probe/flags";
+import { addRepair } from "./commands/repair/flags";
+import { addScan } from "./commands/scan/flags";
+import { addVerify } from "./commands/verify/flags";
+import { addMigrate } from "./commands/migrate/flags";
+import { addCompletion } from "./commands/completion/command";
+import { printLines } from "./output/print";
+import { FORMATS, printResult } from "./output/result";
 
 const EXIT_CODES =
   "Exit codes: 0 found nothing, or done; 1 found something; 2 could not do the job.";

@@ -1,4 +1,4 @@
-import type { Progress } from "./progress";
+import type { Progress } from "../output/progress";
 
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"];
 

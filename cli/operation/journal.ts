@@ -3,9 +3,9 @@ import { z } from "zod";
 import { messageOf } from "../../core";
 import { jsonOrNothing } from "../../core/json";
 import { shellWord } from "../../core/shell-word";
-import { hasStatus, type Api } from "../cluster/api";
-import { inNamespace, metadata, named } from "../cluster/objects";
-import { JOURNAL_NAMESPACE } from "./flags";
+import { hasStatus, type Api } from "../read/api";
+import { inNamespace, metadata, named } from "../model/objects";
+import { JOURNAL_NAMESPACE } from "../commands/flags";
 import type { Request } from "./step";
 
 const KEY = "journal.json";

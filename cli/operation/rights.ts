@@ -1,6 +1,6 @@
-import type { Api } from "../cluster/api";
-import { missingRights, type Right } from "../cluster/rights";
-import { say } from "../output";
+import type { Api } from "../read/api";
+import { missingRights, type Right } from "./missing-rights";
+import { say } from "../output/print";
 import { OTHER_NAMESPACE } from "./journal";
 
 const ADMISSION = "admissionregistration.k8s.io";

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { parseAllDocuments, stringify } from "yaml";
-import { readInputs } from "../../cli/adopt/inputs";
+import { readInputs } from "../../cli/commands/adopt/inputs";
 import { decode } from "../../core/encoding";
 import { decideMerge } from "../../core";
 import { CLASS_TAG, CLUSTER_TAG } from "../../core/disk-tags";

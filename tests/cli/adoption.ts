@@ -1,10 +1,10 @@
 // Disks as az lists them, and adopt run on them without a process of its own.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { joinInputs, readInputs } from "../../cli/adopt/inputs";
-import { manifestsOf } from "../../cli/adopt/manifests";
-import { planAdoption } from "../../cli/adopt/plan";
-import { reportOn } from "../../cli/adopt/report";
+import { joinInputs, readInputs } from "../../cli/commands/adopt/inputs";
+import { manifestsOf } from "../../cli/commands/adopt/manifests";
+import { planAdoption } from "../../cli/commands/adopt/plan";
+import { reportOn } from "../../cli/commands/adopt/report";
 
 export const FILE = join(__dirname, "samples/disks.json");
 export const LISTING = readFileSync(FILE, "utf8");

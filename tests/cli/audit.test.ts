@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
-import { assess } from "../../cli/audit/assess";
-import { NEXT_STEPS } from "../../cli/audit/next-steps";
-import * as schemas from "../../cli/audit/objects";
+import { assess } from "../../cli/commands/audit/assess";
+import { NEXT_STEPS } from "../../cli/commands/audit/next-steps";
+import * as schemas from "../../cli/commands/audit/objects";
 import { mergedTerms } from "../volumes/cases";
 import { runCli } from "./run-cli";
 import { folderWith } from "./sample-files";

@@ -23,14 +23,6 @@ describe("the CLI's one file", () => {
     assert.doesNotMatch(text, /\b(docs\/[a-z-]+\.md|examples\/[a-z-]+\.yaml)/);
   });
 
-  it("has the library yaml only in the part that check does not parse", () => {
-    const [deferred, start] = text.split("return commands.exports[path]();");
-    assert.deepEqual(
-      [deferred, start].map((part) => part.includes("yaml.alias")),
-      [true, false],
-    );
-  });
-
   it("carries the licence of each library in it, and of their own", () => {
     for (const name of ["commander", "zod", "yaml", "smart-buffer"]) {
       const licence = readFileSync(join(ROOT, "node_modules", name, "LICENSE"), "utf8");

@@ -1,9 +1,9 @@
 // Runs explain's reasoning on a list of objects, in this process.
 import assert from "node:assert/strict";
-import { explainPods } from "../../cli/explain/explain";
-import { remedyLines } from "../../cli/explain/finding";
-import { snapshotOf } from "../../cli/explain/read-files";
-import { objectsIn } from "../../cli/files/objects";
+import { explainPods } from "../../cli/commands/explain/explain";
+import { remedyLines } from "../../cli/commands/explain/finding";
+import { snapshotOf } from "../../cli/read/dump";
+import { objectsIn } from "../../cli/read/files/objects";
 
 /** A volume and a claim of a test are Bound unless it says otherwise. */
 export async function reportOn(objects, question = {}, forbidden = []) {

@@ -2,10 +2,15 @@ import assert from "node:assert/strict";
 import { gzipSync } from "node:zlib";
 import { stringify } from "yaml";
 import { z } from "zod";
-import { refuseArchive } from "../../cli/files/archives";
-import { readDocuments } from "../../cli/files/documents";
-import { LIMITS } from "../../cli/files/limits";
-import { documentsOfOutput, isCoreKind, objectsIn, parseObject } from "../../cli/files/objects";
+import { refuseArchive } from "../../cli/read/files/archives";
+import { readDocuments } from "../../cli/read/files/documents";
+import { LIMITS } from "../../cli/read/files/limits";
+import {
+  documentsOfOutput,
+  isCoreKind,
+  objectsIn,
+  parseObject,
+} from "../../cli/read/files/objects";
 import { succeed } from "../support/processes";
 import { diskVolume } from "../volumes/cases";
 import { runCli } from "./run-cli";

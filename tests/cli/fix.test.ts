@@ -3,8 +3,8 @@ import { chmodSync, lstatSync, readdirSync, readFileSync, statSync, symlinkSync 
 import { join } from "node:path";
 import fc from "fast-check";
 import { parse, parseAllDocuments, stringify } from "yaml";
-import { readDocuments } from "../../cli/files/documents";
-import { rewrite } from "../../cli/files/rewrite";
+import { readDocuments } from "../../cli/read/files/documents";
+import { rewrite } from "../../cli/rewrite/rewrite";
 import { decideMerge } from "../../core";
 import { CSI_ZONE, diskVolume, mergedTerms, splitTerms, termsOf } from "../volumes/cases";
 import { generatedTerms } from "../volumes/generated";

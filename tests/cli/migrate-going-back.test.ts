@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { nextStep } from "../../cli/migrate/next-step";
-import { plannedRowsOf, statusOf } from "../../cli/migrate/outcome";
+import { nextStep } from "../../cli/commands/migrate/next-step";
+import { plannedRowsOf, statusOf } from "../../cli/commands/migrate/outcome";
 import { claim, holdState, MOVE, stateIn, volume } from "./migration-state";
 
 const move = { ...MOVE, copy: "pvc-copy" };

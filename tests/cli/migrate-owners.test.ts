@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { nextStep } from "../../cli/migrate/next-step";
-import { ownersOf, ownerWarnings } from "../../cli/migrate/owners";
+import { nextStep } from "../../cli/commands/migrate/next-step";
+import { ownersOf, ownerWarnings } from "../../cli/commands/migrate/owners";
 import { Api } from "../../core/kube";
 import { MOVE, OWNER, stateIn, volume } from "./migration-state";
 

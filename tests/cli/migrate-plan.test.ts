@@ -1,12 +1,12 @@
 import assert from "node:assert/strict";
-import { parseSelector, selects } from "../../cli/cluster/selector";
+import { parseSelector, selects } from "../../cli/model/selector";
 import {
   classesThatKeep,
   classNeededFor,
   lossesOf,
   whyNotMovable,
-} from "../../cli/migrate/eligibility";
-import { parseTarget } from "../../cli/migrate/targets";
+} from "../../cli/model/eligibility";
+import { parseTarget } from "../../cli/commands/migrate/targets";
 
 const idIn = (group) =>
   `/subscriptions/s/resourceGroups/${group}/providers/Microsoft.Compute/disks/d`;

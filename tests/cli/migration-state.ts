@@ -1,5 +1,5 @@
 // What a migration of the PVC shop/data-db-0 reads from the cluster, for tests of its decisions.
-import { MIGRATION } from "../../cli/migrate/marks";
+import { MIGRATION } from "../../cli/model/marks";
 
 const NAME = "pv-zone-fix-migrate-1";
 const stored = (name, uid, more = {}) => ({ name, uid, resourceVersion: "1", ...more });

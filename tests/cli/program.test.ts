@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { parse } from "yaml";
-import { inCommandersForm } from "../../cli/arguments";
+import { inCommandersForm } from "../../cli/commands/arguments";
 import { createProgram } from "../../cli/program";
 import { succeed } from "../support/processes";
 import { runCli } from "./run-cli";

@@ -1,17 +1,11 @@
 import { randomBytes } from "node:crypto";
 import { messageOf } from "../../../core";
-import { hasStatus, type Api } from "../../cluster/api";
-import type { AttachedNode } from "../../cluster/attachments";
-import { claimsPath, inNamespace, named } from "../../cluster/objects";
-import { sharedList } from "../../cluster/shared-list";
-import {
-  controller,
-  controllersPath,
-  isReady,
-  livePod,
-  podsMounting,
-} from "../../cluster/workloads";
-import type { Controller, Pod } from "../../cluster/workloads";
+import { hasStatus, type Api } from "../../read/api";
+import type { AttachedNode } from "../attachments";
+import { claimsPath, inNamespace, named } from "../../model/objects";
+import { sharedList } from "../../read/shared-list";
+import { controller, controllersPath, isReady, livePod, podsMounting } from "../../model/workload";
+import type { Controller, Pod } from "../../model/workload";
 import type { Turn } from "../loop";
 import { failing, wait, type Wait } from "../step";
 import { binding, bindingName, BINDINGS, POLICIES, policy, type Hold } from "./policy";

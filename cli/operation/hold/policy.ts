@@ -2,8 +2,8 @@
 // anybody else. It is a ValidatingAdmissionPolicy, which no controller or GitOps tool undoes.
 import { z } from "zod";
 import { jsonOrNothing } from "../../../core/json";
-import { hasStatus, type Api } from "../../cluster/api";
-import { claimsPath, metadata } from "../../cluster/objects";
+import { hasStatus, type Api } from "../../read/api";
+import { claimsPath, metadata } from "../../model/objects";
 import { digest } from "../journal";
 
 const ADMISSION = "/apis/admissionregistration.k8s.io/v1";

@@ -1,7 +1,7 @@
-import type { Owned } from "../../cluster/objects";
-import { selects } from "../../cluster/selector";
-import { controllerOf, hasEnded, isReady, podsMounting, ownerOf } from "../../cluster/workloads";
-import type { Pod, Workloads } from "../../cluster/workloads";
+import type { Owned } from "../../model/objects";
+import { selects } from "../../model/selector";
+import { controllerOf, hasEnded, isReady, podsMounting, ownerOf } from "../../model/workload";
+import type { Pod, Workloads } from "../../model/workload";
 
 /** Why the pods of these claims must not be evicted, or never could be. */
 export function evictionRefusal(

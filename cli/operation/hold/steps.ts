@@ -1,5 +1,5 @@
 // How pods are stopped and started. Each `untilX` gives the next step toward X, or nothing once X holds.
-import { inNamespace, named } from "../../cluster/objects";
+import { inNamespace, named } from "../../model/objects";
 import {
   controllerOf,
   controllersPath,
@@ -12,7 +12,7 @@ import {
   usesClaim,
   type Controller,
   type Pod,
-} from "../../cluster/workloads";
+} from "../../model/workload";
 import { create, failing, patch, remove, wait, type Wait, type Write } from "../step";
 import { bindingFor, BINDINGS, holdIn, POLICIES, policyFor } from "./policy";
 import type { Binding, Hold, Policy } from "./policy";

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { DUMP_COMMAND } from "../../../cli/explain/unchecked";
+import { DUMP_COMMAND } from "../../../cli/commands/explain/unchecked";
 import { edited, storageClass } from "../../cli/cluster-objects";
 import { until } from "../../support/until";
 import { combinations } from "./explain/combinations";

@@ -1,7 +1,7 @@
 // The real az runs the commands that need no deployed stack, as the project's pages and messages give them.
 import assert from "node:assert/strict";
 import { dirname } from "node:path";
-import { chooseSnapshotClass } from "../../../cli/migrate/snapshots";
+import { chooseSnapshotClass } from "../../../cli/commands/migrate/snapshots";
 import { ApiError } from "../../../core/kube";
 import { adviceOn } from "../../../infra/azure/failures";
 import { commandToFinish, doesNotExist } from "../../../infra/azure/look-up";

@@ -1,0 +1,39 @@
+// One remedy for many pods.
+import type { Command, Step } from "../commands/explain/finding";
+import { getOrCreate } from "../model/get-or-create";
+
+/** Equal for remedies that say the same, and have their commands in the same places. */
+export const shapeOf = (remedy: Step[]): string =>
+  JSON.stringify(remedy.map((step) => (typeof step === "string" ? step : 0)));
+
+/** Of remedies with one shape. Each step is done for all before the next begins, so their order holds. */
+export function mergeRemedies(remedies: Step[][]): Step[] {
+  return (remedies[0] ?? []).flatMap((step, index): Step[] =>
+    typeof step === "string"
+      ? [step]
+      : mergeCommands(remedies.flatMap((each) => commandsAt(each, index))),
+  );
+}
+
+function commandsAt(remedy: Step[], index: number): Command[][] {
+  const step = remedy[index];
+  return Array.isArray(step) ? [step] : [];
+}
+
+/** Those that differ only in their lists of names become one. */
+function mergeCommands(pipelines: Command[][]): Command[][] {
+  const alike = new Map<string, Command[][]>();
+  for (const pipeline of pipelines) {
+    const key = JSON.stringify(
+      pipeline.map((words) => words.map((word) => (Array.isArray(word) ? 0 : word))),
+    );
+    getOrCreate(alike, key, () => []).push(pipeline);
+  }
+  return [...alike.values()].map((all) =>
+    (all[0] ?? []).map((words, stage) =>
+      words.map((word, at) =>
+        Array.isArray(word) ? [...new Set(all.flatMap((each) => each[stage]?.[at] ?? []))] : word,
+      ),
+    ),
+  );
+}

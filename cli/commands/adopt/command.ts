@@ -1,0 +1,44 @@
+import { stringify } from "yaml";
+import { forEachFile } from "../../read/files/inputs";
+import { EXIT, printableLines, printJson, say, type ExitCode } from "../../output/print";
+import type { Format } from "../../output/result";
+import { APPLY } from "../../advice/apply";
+import { joinInputs, readInputs, type Inputs } from "./inputs";
+import { manifestsOf } from "./manifests";
+import type { Choices } from "./offer";
+import { planAdoption } from "./plan";
+import { reportOn } from "./report";
+
+/** kubectl reads YAML 1.1, in which a namespace or a label called `no` or `0123` is no text unless quoted. */
+const QUOTED = {
+  version: "1.1",
+  defaultStringType: "QUOTE_DOUBLE",
+  defaultKeyType: "PLAIN",
+  doubleQuotedAsJSON: true,
+  aliasDuplicateObjects: false,
+  lineWidth: 0,
+} as const;
+
+export async function adopt(
+  paths: string[],
+  options: Choices & { output: Format },
+): Promise<ExitCode> {
+  const files: Inputs[] = [];
+  const errors = await forEachFile(paths, (_file, { text }) => void files.push(readInputs(text)));
+  // The file that could not be read may hold a second disk for one of the claims.
+  if (errors.length > 0) return EXIT.failed;
+
+  const inputs = joinInputs(files);
+  const plan = planAdoption(inputs, options);
+  const { namespaces, volumes, claims } = manifestsOf(plan.adopted, inputs.namespaces);
+  if (options.output === "json") {
+    const { skipped, withoutDisk } = plan;
+    printJson({ namespaces, volumes, claims, skipped, withoutDisk });
+  } else {
+    const heading = claims.length > 0 ? `# kubectl ${APPLY} FILE\n` : "";
+    const documents = [...namespaces, ...volumes, ...claims].map((one) => stringify(one, QUOTED));
+    process.stdout.write(printableLines(heading + documents.join("---\n")));
+  }
+  for (const line of reportOn(plan)) say(line);
+  return plan.isComplete ? EXIT.clean : EXIT.found;
+}

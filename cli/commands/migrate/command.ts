@@ -1,0 +1,189 @@
+import { messageOf } from "../../../core";
+import { connect, connectionFlags, type Api, type ClusterOptions } from "../../read/api";
+import { attachedNodeIn } from "../../operation/attachments";
+import { readWorkloads } from "../../model/workload";
+import { runBatch } from "../../operation/batch";
+import { holdClient } from "../../operation/hold/pod-hold";
+import { requireHolds } from "../../operation/hold/policy";
+import { Progress } from "../../output/progress";
+import { checkRights } from "../../operation/rights";
+import { printLines, say, type ExitCode } from "../../output/print";
+import { Journals as Repairs } from "../../operation/merge/journal";
+import { Observer as RepairObserver } from "../../operation/merge/state";
+import type { Format } from "../../output/result";
+import { Journals } from "./journal";
+import type { Run } from "./migrator";
+import { statusOf } from "./outcome";
+import { inWorkingOrder, planNew, type NamespaceState, type Unit } from "./plan";
+import { lineOf, report, type Row } from "./report";
+import { migrateRights } from "./rights";
+import { chooseSnapshotClass, OWN_CLASS, removeOwnClassIfUnused } from "./snapshots";
+import { Observer } from "./state";
+import type { Goal } from "./step";
+import { readInventory } from "./inventory";
+import { select, type Scope, type Selection } from "./targets";
+import { taskFor } from "./tasks";
+
+interface Options extends ClusterOptions, Scope {
+  output: Format;
+  all?: boolean;
+  to?: string;
+  apply?: boolean;
+  rollback?: boolean;
+  cleanup?: boolean;
+  status?: boolean;
+  allowOperator?: boolean;
+  allowUnused?: boolean;
+  journalNamespace: string;
+  parallel: number;
+  timeout: number;
+  verbose?: boolean;
+}
+
+type Planner = (names: string[], namespaceState: NamespaceState) => { units: Unit[]; rows: Row[] };
+
+export async function migrate(given: string[], options: Options): Promise<ExitCode> {
+  checkTargets(given, options);
+  const api = connect(options);
+  const journals = new Journals(api, options.journalNamespace);
+  if (options.status) return status(await select(api, journals, given, options), options);
+
+  const mayDryRun = await checkRights(api, migrateRights(options.journalNamespace), options.apply);
+  await requireHolds(api);
+  const selections = await select(api, journals, given, options);
+  const goal: Goal = options.rollback ? "rollback" : options.cleanup ? "cleanup" : "migrate";
+  const planner = goal === "migrate" ? await plannerFor(api, options) : withoutMigration(given);
+  const plans = await planAll(api, selections, planner);
+
+  const settled = plans.flatMap(({ rows }) => rows);
+  const total = plans
+    .flatMap(({ units }) => units)
+    .flatMap(({ migration }) => migration.moves).length;
+  const progress = new Progress(total, "PVCs", options.verbose);
+  const run = runFor(api, journals, progress, options);
+  const tasks = plans.flatMap(({ units, workloads }) =>
+    units.map((unit) => taskFor(unit, workloads, run, { ...options, goal, mayDryRun })),
+  );
+  // A migration takes minutes, so each claim gets its line as soon as it is done.
+  const show = (rows: Row[]): void => {
+    if (!options.apply) return;
+    progress.around(() =>
+      options.output === "table" ? printLines(rows.map(lineOf)) : rows.map(lineOf).forEach(say),
+    );
+  };
+  show(settled);
+  const onOutcome = (rows: Row[]): void => {
+    show(rows);
+    progress.finish(rows.length);
+  };
+  const rows = [...settled, ...(await runBatch(tasks, { ...options, progress, onOutcome })).flat()];
+  if (options.apply)
+    await removeOwnClassIfUnused(api, journals).catch((error: unknown) =>
+      say(`The snapshot class ${OWN_CLASS} stays: ${messageOf(error)}`),
+    );
+  if (rows.length === 0)
+    say(
+      goal === "migrate"
+        ? `No PVC ${scopeOf(options)} is left to move.`
+        : `There is no migration ${scopeOf(options)}.`,
+    );
+  return report(rows, options.output, options.apply);
+}
+
+const scopeOf = ({ allNamespaces }: Options): string =>
+  allNamespaces ? "in any namespace" : "in this namespace";
+
+function checkTargets(given: string[], { all, selector, allNamespaces, status }: Options): void {
+  const isSweep = all || selector !== undefined;
+  if (given.length > 0 && (isSweep || allNamespaces))
+    throw new Error("a target cannot be combined with --all, -l or -A");
+  if (given.length === 0 && !isSweep && !status)
+    throw new Error("give a target such as sts/NAME or pvc/NAME, or --all, or -l");
+}
+
+function status(selections: Selection[], options: Options): ExitCode {
+  const rows = selections.flatMap(({ migrations, unreadable }) => [
+    ...migrations.flatMap(statusOf),
+    ...unreadable,
+  ]);
+  if (rows.length === 0) say(`There is no migration ${scopeOf(options)}.`);
+  return report(rows, options.output);
+}
+
+async function plannerFor(api: Api, options: Options): Promise<Planner> {
+  const [snapshotClass, cluster] = await Promise.all([
+    chooseSnapshotClass(api),
+    readInventory(api, new Repairs(api, options.journalNamespace)),
+  ]);
+  const to = cluster.classes.find(({ metadata }) => metadata.name === options.to);
+  if (options.to !== undefined && !to) {
+    const names = cluster.classes.map(({ metadata }) => metadata.name);
+    throw new Error(
+      `there is no storage class ${options.to}. The cluster has: ${names.join(", ") || "none"}`,
+    );
+  }
+  const choices = {
+    to,
+    isSweep: !!options.all,
+    allowOperator: options.allowOperator,
+    snapshotClass,
+  };
+  return (names, namespaceState) => planNew(names, namespaceState, cluster, choices);
+}
+
+/** For --rollback and --cleanup. Only a claim that was named gets a row for having no migration. */
+const withoutMigration =
+  (given: string[]): Planner =>
+  (names, { namespace }) => ({
+    units: [],
+    rows:
+      given.length > 0
+        ? names.map((name) => ({
+            namespace,
+            name,
+            result: "unchanged",
+            reason: "it has no migration",
+          }))
+        : [],
+  });
+
+async function planAll(
+  api: Api,
+  selections: Selection[],
+  planner: Planner,
+): Promise<(ReturnType<Planner> & Pick<NamespaceState, "workloads">)[]> {
+  const plans = [];
+  for (const { namespaceClaims, migrations, others, unreadable } of selections) {
+    const workloads = await readWorkloads(api, namespaceClaims.namespace);
+    const { units, rows } = planner(others, { ...namespaceClaims, workloads });
+    const begun = migrations.map((migration) => ({ migration }));
+    plans.push({
+      units: inWorkingOrder([...begun, ...units], workloads),
+      rows: [...unreadable, ...rows],
+      workloads,
+    });
+  }
+  return plans;
+}
+
+function runFor(api: Api, journals: Journals, progress: Progress, options: Options): Run {
+  const attachedNode = attachedNodeIn(api);
+  const holds = holdClient(api, connect(options, 1), attachedNode);
+  const repairs = new Repairs(api, options.journalNamespace);
+  const shared = { timeoutSeconds: options.timeout, flags: connectionFlags(options) };
+  return {
+    ...shared,
+    holds,
+    journals,
+    observer: new Observer(api, journals, repairs, !!options.cleanup),
+    repairs: {
+      ...shared,
+      api,
+      journals: repairs,
+      observer: new RepairObserver(api, repairs, attachedNode),
+      isSweep: false,
+    },
+    onWrite: (line) => progress.step(line),
+    onWait: (line) => progress.status(line),
+  };
+}

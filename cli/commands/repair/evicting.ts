@@ -1,0 +1,119 @@
+// A repair of an attached volume: its pod is held down, and started again afterwards. The hold's
+// policy is this operation's journal.
+import { messageOf } from "../../../core";
+import { hasStatus, type Api } from "../../read/api";
+import { claim, claimPath } from "../../model/objects";
+import { conflictingWebhookRefusal } from "../../operation/conflicting-webhook";
+import { isReady, podsMounting, readWorkloads, workloadOf } from "../../model/workload";
+import { PodHold, type HoldClient } from "../../operation/hold/pod-hold";
+import { HOLD, holdIn, POLICIES, policy, type Hold } from "../../operation/hold/policy";
+import { evictionRefusal } from "../../operation/hold/refusals";
+import { untilHeld, untilStarted, untilStopped } from "../../operation/hold/steps";
+import type { HoldState, HoldStep } from "../../operation/hold/steps";
+import { runToEnd, type Turn } from "../../operation/loop";
+import { nextStep } from "../../operation/merge/next-step";
+import type { Outcome, Repair, Run } from "../../operation/merge/repair";
+
+/** A Deployment may have many pods to evict. */
+const MAX_WRITES = 200;
+
+export interface EvictingRun extends Run {
+  holds: HoldClient;
+  allowOperator?: boolean;
+}
+
+/** The holds that interrupted repairs have left. Whoever may not list them has made none. */
+export async function leftHolds({ api, journals }: Pick<Run, "api" | "journals">): Promise<Hold[]> {
+  const policies = await api
+    .list(POLICIES, policy, { labelSelector: HOLD })
+    .catch((error: unknown) => {
+      if (hasStatus(error, 403, 404)) return [];
+      throw error;
+    });
+  return policies
+    .flatMap((found) => holdIn(found) ?? [])
+    .filter(({ name, volumes }) => name === journals.nameFor(volumes[0] ?? ""));
+}
+
+/** The hold that the volume's repair needs, or why it cannot have one. Nothing if it needs none. */
+export async function holdFor(name: string, run: EvictingRun): Promise<Hold | string | undefined> {
+  const { api, journals, flags } = run;
+  const state = await run.observer.stateOf(name);
+  const { claim, attachment } = state;
+  if (!attachment || !claim?.metadata.namespace) return undefined;
+  const detached = nextStep({ ...state, attachment: undefined, mayPatchClaim: true, flags });
+  if (detached.kind === "refused") return detached.reason;
+  if (detached.kind === "unchanged" || detached.kind === "stuck") return undefined;
+
+  const [namespace, claims] = [claim.metadata.namespace, [claim.metadata.name]];
+  const workloads = await readWorkloads(api, namespace);
+  return (
+    (await conflictingWebhookRefusal(api, name, flags)) ??
+    evictionRefusal([claim], workloads, run.allowOperator) ?? {
+      name: journals.nameFor(name),
+      namespace,
+      claims,
+      volumes: [name],
+      workload: workloadOf(claims, workloads),
+      ready: podsMounting(workloads.pods, claims).filter(isReady).length,
+      resume: `pv-zone-fix repair --apply --evict ${name}${journals.flag}`,
+    }
+  );
+}
+
+export class EvictingRepair {
+  private readonly pods: PodHold;
+
+  constructor(
+    private readonly run: EvictingRun,
+    private readonly repair: Repair,
+    private readonly hold: Hold,
+  ) {
+    this.pods = new PodHold(run.holds);
+  }
+
+  async apply(): Promise<Outcome> {
+    const outcome = await this.stop().then(
+      () => this.repair.apply(),
+      (error: unknown) => this.repair.outcome("failed", messageOf(error)),
+    );
+    // Without its volume the pod could not start anyway, and the hold says how to go on.
+    if (this.repair.leftClaimLost) return outcome;
+    try {
+      await this.follow(untilStarted);
+      return outcome;
+    } catch (error) {
+      const reason = `${outcome.reason}, but ${messageOf(error)}. To finish: ${this.hold.resume}${this.run.flags}`;
+      return { ...outcome, result: "failed", reason };
+    }
+  }
+
+  /** Ends early once there is nothing to repair, as when another run has done it. */
+  private stop(): Promise<void> {
+    return this.follow(async (state) =>
+      (await this.repair.isDue()) ? (untilHeld(state) ?? untilStopped(state)) : undefined,
+    );
+  }
+
+  private async follow(
+    next: (state: HoldState) => Promise<HoldStep | undefined> | HoldStep | undefined,
+  ): Promise<void> {
+    const trial = await trialClaim(this.run.api, this.hold);
+    const advance = async (): Promise<Turn<void>> => {
+      const step = await next(await this.pods.observe(this.hold, trial, next === untilStarted));
+      if (!step) return { kind: "end", end: undefined };
+      return step.kind === "wait"
+        ? step
+        : this.pods.attempt(step, (did) => this.run.onWrite(`${this.hold.volumes[0]}: ${did}`));
+    };
+    const giveUp = (problem: string): never => {
+      throw new Error(problem);
+    };
+    await runToEnd({ maxWrites: MAX_WRITES, advance, giveUp }, this.run.timeoutSeconds);
+  }
+}
+
+async function trialClaim(api: Api, { namespace, claims: [name = ""] }: Hold): Promise<object> {
+  const found = await api.find(claimPath(namespace, name), claim);
+  return { metadata: { name, labels: found?.metadata.labels }, spec: found?.spec };
+}

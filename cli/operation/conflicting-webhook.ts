@@ -1,0 +1,69 @@
+// Another webhook may merge a volume's terms on every UPDATE. They are immutable, so the API server
+// then refuses every change to a split volume, also its deletion.
+import { z } from "zod";
+import { ADMISSION_NAME, field } from "../../core";
+import { shellWord } from "../../core/shell-word";
+import { hasStatus, type Api } from "../read/api";
+import { named, VOLUMES } from "../model/objects";
+
+const CONFIGURATIONS = "/apis/admissionregistration.k8s.io/v1/mutatingwebhookconfigurations";
+const strings = z.array(z.string()).default([]);
+const rule = z.object({ operations: strings, resources: strings });
+const configuration = z.object({
+  metadata: z.object({ name: z.string() }),
+  webhooks: z.array(z.object({ name: z.string(), rules: z.array(rule).default([]) })).default([]),
+});
+const causes = z.array(z.object({ field: z.string().optional() })).catch([]);
+
+const PROBLEM =
+  "a mutating webhook rewrites its node affinity on every UPDATE, which the API server refuses as immutable";
+
+/** Why the volume cannot be updated, with the remedy. Found out by a dry run of an empty patch. */
+export async function conflictingWebhookRefusal(
+  api: Api,
+  volume: string,
+  flags: string,
+): Promise<string | undefined> {
+  const error = await api
+    .send("PATCH", `${named(VOLUMES, volume)}?dryRun=All`, {})
+    .catch((cause: unknown) => cause);
+  if (!hasStatus(error, 422)) return undefined;
+  const fields = causes.parse(field(field(error.body, "details"), "causes"));
+  if (!fields.some((cause) => cause.field?.endsWith("nodeAffinity"))) return undefined;
+
+  const suspects = (await api.list(CONFIGURATIONS, configuration).catch(() => [])).flatMap(
+    suspectsIn,
+  );
+  const [only, second] = suspects;
+  if (only && !second)
+    return `${PROBLEM}: ${only.name}. Limit it to CREATE, also where it is deployed from: kubectl${flags} ${only.patch}`;
+  const which = only
+    ? `It is one of ${suspects.map(({ name }) => name).join(", ")}`
+    : `Find it with kubectl${flags} get mutatingwebhookconfigurations -o yaml`;
+  return `${PROBLEM}. ${which}. Limit its operations on persistentvolumes to CREATE`;
+}
+
+/** The webhooks that name persistentvolumes. One for every resource is a policy engine, and must stay. */
+function suspectsIn({
+  metadata,
+  webhooks,
+}: z.output<typeof configuration>): { name: string; patch: string }[] {
+  return webhooks.flatMap(({ name, rules }, webhook) => {
+    // Ours leaves a stored node affinity alone. The blog post's configuration has the same name as ours.
+    if (name === ADMISSION_NAME) return [];
+    const changes = rules.flatMap(({ operations, resources }, index) =>
+      operations.some((operation) => ["UPDATE", "*"].includes(operation)) &&
+      resources.includes("persistentvolumes")
+        ? [
+            {
+              op: "replace",
+              path: `/webhooks/${webhook}/rules/${index}/operations`,
+              value: ["CREATE"],
+            },
+          ]
+        : [],
+    );
+    const patch = `patch mutatingwebhookconfiguration ${shellWord(metadata.name)} --type json -p ${shellWord(JSON.stringify(changes))}`;
+    return changes.length > 0 ? [{ name: `${name} in ${metadata.name}`, patch }] : [];
+  });
+}

@@ -1,0 +1,80 @@
+// What a repair writes to a volume. Each patch names the UID and version that it was decided on.
+import { z } from "zod";
+import { decideMerge } from "../../../core";
+import type { Claim, Volume } from "../../model/objects";
+import { guard } from "../step";
+import { PROTECTION } from "./finalizers";
+import { PRE_RESIZE, sizeToPreserve } from "../../model/resize";
+
+/** Written with Retain in one patch, so no crash or second run can mistake Retain for the user's. */
+export const HELD = "pv-zone-fix/held";
+const held = z.object({
+  policy: z.string(),
+  finalizers: z.array(z.string()),
+  addedPreResize: z.boolean().optional(),
+});
+/** On a Lost claim. Any write makes the volume controller look at it before its next resync. */
+export const REBIND = "pv-zone-fix/rebind";
+
+const heldAnnotationOf = ({ metadata }: Volume): z.output<typeof held> | undefined =>
+  metadata.annotations?.[HELD] ? held.parse(JSON.parse(metadata.annotations[HELD])) : undefined;
+
+/** The reclaim policy that the volume's owner chose. */
+export const ownPolicyOf = (volume: Volume): string =>
+  heldAnnotationOf(volume)?.policy ?? volume.spec.persistentVolumeReclaimPolicy;
+
+export const isHeld = ({ metadata }: Volume): boolean => !!metadata.annotations?.[HELD];
+export const isRetained = ({ spec }: Volume): boolean =>
+  spec.persistentVolumeReclaimPolicy === "Retain";
+
+export function holdPatch(volume: Volume, claim?: Claim): object {
+  const earlier = heldAnnotationOf(volume);
+  const size = sizeToPreserve(volume, claim);
+  // The driver takes its finalizers off in the course of the repair. They come back with the policy.
+  const finalizers = [...(earlier?.finalizers ?? []), ...(volume.metadata.finalizers ?? [])];
+  const note = JSON.stringify({
+    // If somebody has set the policy during the repair, that is their latest wish.
+    policy: isRetained(volume) ? ownPolicyOf(volume) : volume.spec.persistentVolumeReclaimPolicy,
+    finalizers: [...new Set(finalizers)].filter((finalizer) => finalizer !== PROTECTION),
+    addedPreResize: size ? true : earlier?.addedPreResize,
+  });
+  return {
+    metadata: { ...guard(volume), annotations: { [HELD]: note, [PRE_RESIZE]: size } },
+    spec: { persistentVolumeReclaimPolicy: "Retain" },
+  };
+}
+
+export function releasePatch(volume: Volume): object {
+  const { annotations, finalizers = [], deletionTimestamp } = volume.metadata;
+  const before = held.parse(JSON.parse(annotations?.[HELD] ?? ""));
+  return {
+    metadata: {
+      ...guard(volume),
+      annotations: { [HELD]: null, [PRE_RESIZE]: before.addedPreResize ? null : undefined },
+      // A volume that is being deleted takes no new finalizer.
+      finalizers: deletionTimestamp
+        ? finalizers
+        : [...new Set([...finalizers, ...before.finalizers])],
+    },
+    spec: { persistentVolumeReclaimPolicy: before.policy },
+  };
+}
+
+/** Sets the annotation to the new volume's UID, or takes it off. */
+export const rebindPatch = ({ metadata: { uid } }: Claim, value: string | null): object => ({
+  metadata: { uid, annotations: { [REBIND]: value } },
+});
+
+/** The same volume with merged terms, on Retain, without what the API server assigns. */
+export function replacementFor(volume: Volume): { metadata: object; spec: object } {
+  const decision = decideMerge(volume);
+  const { name, generateName, labels, annotations, finalizers, ownerReferences } = volume.metadata;
+  // A volume that was annotated to be skipped in mid-repair comes back as it was.
+  const merged = decision.verdict === "split" && {
+    nodeAffinity: { required: { nodeSelectorTerms: decision.terms } },
+  };
+  return {
+    metadata: { name, generateName, labels, annotations, finalizers, ownerReferences },
+    spec: { ...volume.spec, ...merged, persistentVolumeReclaimPolicy: "Retain" },
+  };
+}
