@@ -8,7 +8,7 @@ import { qualifiedStackName } from "../state/stored-state";
 import { ask } from "./ask";
 import { keyOf, type Holding, type Sources, type Wanted } from "./holding";
 import { holdingsOfComponent, KINDS } from "./kinds";
-import { lossesOf, misplacedIn, questionsOf, whatGoes, type Run } from "./list";
+import { goesWith, lossesOf, misplacedIn, questionsOf, whatGoes, type Run } from "./list";
 import { findingsOfUp, withContents, type Judgement } from "./messages";
 import { deletionToken } from "./tokens";
 
@@ -24,7 +24,7 @@ export interface Check extends Omit<Run, "isPreview"> {
  * What earlier checks of this run have let go. A stack checks all of its components at once, before
  * its first write, and their own checks then find nothing new.
  */
-const letGo = oncePerRun((): Holding[] => []);
+export const letGo = oncePerRun((): Holding[] => []);
 
 const isLetGo = (holding: Holding): boolean =>
   letGo().some(
@@ -39,7 +39,8 @@ const isLetGo = (holding: Holding): boolean =>
 const shownWarnings = oncePerRun(() => new Set<string>());
 
 export async function checkLosses(check: Check, about?: pulumi.Resource): Promise<void> {
-  const { sources, judgements = [], component, replaced = [] } = check;
+  const { sources, component, replaced = [] } = check;
+  const judgements = (check.judgements ?? []).map((each) => withAllThatGoes(each, check.holdings));
   const holdings = check.holdings.filter((holding) => !isLetGo(holding));
   const run = { ...check, holdings, isPreview: pulumi.runtime.isDryRun() };
   const listed = judgements.flatMap(({ goes = [] }) => goes);
@@ -59,7 +60,20 @@ export async function checkLosses(check: Check, about?: pulumi.Resource): Promis
   ].filter(({ text }) => !shownWarnings().has(text));
   for (const { level, text } of findings) if (level === "warning") shownWarnings().add(text);
   report(findings, { about });
-  letGo().push(...replaced, ...whatGoes({ ...run, replaced: [] }));
+  const along = holdings.filter((each) => goesWith(each, replaced));
+  letGo().push(...replaced, ...along, ...whatGoes({ ...run, replaced: [] }));
+}
+
+/** A group's token is also the token for the registry and the workspaces in it, so those are named too. */
+function withAllThatGoes(judgement: Judgement, holdings: Holding[]): Judgement {
+  const { goes = [] } = judgement;
+  const along = holdings.filter(
+    (each) =>
+      KINDS[each.kind].inUp !== "always" &&
+      KINDS[each.kind].lies === "in Azure" &&
+      goesWith(each, goes),
+  );
+  return { ...judgement, goes: [...goes, ...along] };
 }
 
 /** For a refusal that only a step of the engine brings about. */

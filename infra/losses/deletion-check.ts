@@ -25,6 +25,15 @@ export type Watched = z.output<typeof watched>;
 const PROVIDER_CODE =
   'exports.handler = () => require("node:module").createRequire(process.cwd() + "/")("aks-nap-webhook/deletion-check");';
 
+/** What a check answers for. An object goes by its name, which the state and the program both know. */
+function keysOf(one: Holding): string[] {
+  const { kind, id, name, own } = one;
+  if (kind === "extension") return (own ?? []).map((each) => keyOf({ ...one, id: each }));
+  if (!id.startsWith("/subscriptions/")) return [`${kind} ${name}`];
+  // Only a check that knows the stack's own resources can tell those of others.
+  return kind === "group" && own ? [keyOf(one), `others in ${keyOf(one)}`] : [keyOf(one)];
+}
+
 class CheckProvider extends pulumi.ProviderResource {}
 
 /**
@@ -49,9 +58,9 @@ export class DeletionCheck extends pulumi.CustomResource {
     const inputs = {
       __provider: PROVIDER_CODE,
       watched: pulumi.jsonStringify(content),
-      keys: pulumi.output(holdings).apply((all) => all.map(keyOf)),
+      keys: pulumi.output(holdings).apply((all) => all.flatMap(keysOf)),
       kubeconfig,
-      released: released?.then((all) => all.map(keyOf)),
+      released: released?.then((all) => all.flatMap(keysOf)),
     };
     super("pulumi-nodejs:dynamic/aks-nap-webhook:DeletionCheck", name, inputs, {
       ...opts,

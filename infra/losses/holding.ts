@@ -20,6 +20,8 @@ export const holding = z.object({
     "certManager",
     "namespace",
     "claim",
+    "release",
+    "retention",
     "allowList",
     "admins",
     "access",
@@ -35,6 +37,8 @@ export const holding = z.object({
   nodeGroupId: z.string().optional(),
   /** Those of its contents that the stack has made itself. */
   own: z.array(z.string()).optional(),
+  /** On an existing cluster, the annotation of the stack's own objects. */
+  ownerId: z.string().optional(),
   isOfExtension: z.boolean().optional(),
 });
 export type Holding = z.output<typeof holding>;

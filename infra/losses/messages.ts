@@ -33,9 +33,12 @@ const linesOf = ({ holding, answer }: Pick<Loss, "holding" | "answer">): string[
 
 export function withContents(judgement: Judgement, answers: Map<string, Answer>): Finding {
   const { level, text, goes = [], remedy, token } = judgement;
-  const listed = goes.flatMap((holding) =>
-    linesOf({ holding, answer: answers.get(keyOf(holding)) }),
-  );
+  const listed = goes
+    .map((holding) => ({ holding, answer: answers.get(keyOf(holding)) }))
+    .filter(
+      ({ holding, answer }) => KINDS[holding.kind].inUp === "always" || answer?.items?.length !== 0,
+    )
+    .flatMap(linesOf);
   const toPermit =
     token &&
     `To go ahead, first save what you need (docs/disks.md), then set replaceCluster to ${token}.`;
@@ -69,7 +72,7 @@ export function findingsOfUp(losses: Loss[], confirmer: Confirmer): Finding[] {
   const subjectOf = ({ holding }: Loss): string => KINDS[holding.kind].subject(holding);
   const refused = withStatus("refused").flatMap((loss) => [
     ...linesOf(loss),
-    `    To keep it, ${remedyFor(loss.holding, losses)}. Its token is ${loss.token}.`,
+    `    To keep it, ${"stack" in confirmer ? remedyFor(loss.holding, losses) : "undo the edit"}. Its token is ${loss.token}.`,
   ]);
   const refusal = error(
     ["Refused to go on. This run would take away:", ...refused].join("\n"),
@@ -89,8 +92,9 @@ export function findingsOfUp(losses: Loss[], confirmer: Confirmer): Finding[] {
   ];
 }
 
-/** The check cannot see `--target`, nor whether the command is a destroy at all. */
-export function refusalOfDestroy(losses: Loss[], stack: string, isOwnCluster: boolean): string {
+/** The check cannot see `--target`, nor whether the command is a destroy at all. `howToForget` is for an existing cluster. */
+export function refusalOfDestroy(losses: Loss[], stack: string, howToForget?: string): string {
+  const isOwnCluster = !howToForget;
   const unanswered = losses.some(({ answer }) => answer?.reason !== undefined);
   const logIn = isOwnCluster ? "run `az login`" : "check that kubectl reaches the cluster";
   const token = losses[0]?.token;
@@ -100,6 +104,7 @@ export function refusalOfDestroy(losses: Loss[], stack: string, isOwnCluster: bo
     unanswered
       ? `To see what they hold, ${logIn}, then run the command again.`
       : "To keep something, save or move it first (docs/disks.md).",
+    ...(unanswered && howToForget ? [howToForget] : []),
     `To delete them${unanswered ? " unseen" : ""}, run the same command with the token for this list, as in:`,
     `  CONFIRM_DELETION=${token} pulumi destroy --stack ${shellWord(stack)}`,
   ].join("\n");

@@ -11,7 +11,7 @@ import { lossesOf, questionsOf } from "../losses/list";
 import { refusalOfDestroy } from "../losses/messages";
 import { tokensIn } from "../losses/tokens";
 import { partsOfId } from "../settings";
-import { anotherCluster, howToForget } from "./cluster-move";
+import { anotherCluster, howToForget, POINT_BACK } from "./cluster-move";
 
 /** Throws unless nothing would be lost, or `CONFIRM_DELETION` holds the token for all that would. */
 export async function refuseLosses(stored: string, kubeconfig = ""): Promise<void> {
@@ -24,7 +24,9 @@ export async function refuseLosses(stored: string, kubeconfig = ""): Promise<voi
   const run = { holdings, tokens: tokensIn(process.env.CONFIRM_DELETION) };
   const losses = lossesOf(run, await ask(questionsOf(run), sources, "destroy"));
   if (losses.some(({ status }) => status === "refused"))
-    throw refusal(refusalOfDestroy(losses, stack, !existing));
+    throw refusal(
+      refusalOfDestroy(losses, stack, existing && howToForget(existing.provider, "destroy")),
+    );
 }
 
 function azureSources(id = ""): Sources {
@@ -46,7 +48,7 @@ async function refuseOtherCluster(
     .then((client) => client.find(KUBE_SYSTEM))
     .catch(() => undefined);
   if (uid && reached && reached.metadata.uid !== uid)
-    throw refusal(`${anotherCluster(context)} ${howToForget(provider, "destroy")}`);
+    throw refusal(`${anotherCluster(context)} ${POINT_BACK} ${howToForget(provider, "destroy")}`);
 }
 
 /** Pulumi prints the message, and its dynamic provider prints the error's text and stack once more. */

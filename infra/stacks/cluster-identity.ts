@@ -11,7 +11,7 @@ import {
   type StoredCluster,
 } from "../state/existing-cluster";
 import { storedResources } from "../state/stored-state";
-import { decideMove, howToForget, type Reach } from "./cluster-move";
+import { decideMove, howToForget, POINT_BACK, type Reach } from "./cluster-move";
 
 /** No two clusters share this, whatever their addresses and contexts. */
 const uidOf = async (client: ClusterClient): Promise<string | undefined> =>
@@ -62,7 +62,7 @@ async function checkMove(deployed: StoredCluster, wanted?: Reach): Promise<"stay
   });
   if (move.action !== "refuse") return move.action;
   throw runError(
-    [move.cause, move.offersToForget && howToForget(deployed.provider.urn, "up")]
+    [move.cause, move.offersToForget && `${POINT_BACK} ${howToForget(deployed.provider.urn, "up")}`]
       .filter(Boolean)
       .join(" "),
   );

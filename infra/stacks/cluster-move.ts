@@ -41,6 +41,8 @@ const lostCluster = (context: string, stored?: Reach): string =>
 export const anotherCluster = (context: string): string =>
   `Refused to go on: the context ${JSON.stringify(context)} names another cluster than the one that this stack was deployed on.`;
 
+export const POINT_BACK = "Point the context at that cluster again.";
+
 export const howToForget = (providerUrn: string, command: "up" | "destroy"): string =>
-  "Point the context at that cluster again. If the cluster is gone or was rebuilt, forget its objects, " +
+  "If the cluster is gone or was rebuilt, forget its objects, " +
   `which deletes nothing, then run pulumi ${command}: pulumi state delete ${shellWord(providerUrn)} --target-dependents --yes`;

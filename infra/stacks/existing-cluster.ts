@@ -6,7 +6,6 @@ import { connect, isText, type ClusterClient } from "../kubernetes/client";
 import { markAsOwn } from "../kubernetes/owner-label";
 import { ZrsStorageClasses } from "../kubernetes/storage-classes";
 import { checkLosses } from "../losses/before-up";
-import type { Holding } from "../losses/holding";
 import { knownValue } from "../pulumi/inputs";
 import { hasEngine } from "../pulumi/engine";
 import { report } from "../pulumi/findings";
@@ -37,8 +36,8 @@ export function deployOnExisting(
   // The provider expands ~ itself, which keeps one user's home folder out of the state.
   const wanted = { kubeconfig: kubeconfig.startsWith("~/") ? kubeconfig : file, context };
   const open = (): Promise<ClusterClient> => connect({ kubeconfig: file, context });
-  const identified: Promise<Checked> = checked.then(() =>
-    hasEngine() ? preflight(settings, wanted, open) : { target: wanted, released: [] },
+  const identified: Promise<Identified> = checked.then(() =>
+    hasEngine() ? preflight(settings, wanted, open) : { target: wanted },
   );
   const target = pulumi.output(identified.then((each): ProviderTarget => each.target));
   // Its text may hold a credential.
@@ -82,18 +81,16 @@ export function deployOnExisting(
         .all([identified, provider.urn])
         .apply(([{ target, uid }, urn]) => ({ context: target.context, uid, provider: urn })),
       kubeconfig: pathOrText,
-      released: identified.then(({ released }) => released),
+      ownerId: provider.id,
     },
   };
 }
-
-type Checked = Identified & { released: Holding[] };
 
 async function preflight(
   settings: Settings,
   wanted: ProviderTarget,
   open: () => Promise<ClusterClient>,
-): Promise<Checked> {
+): Promise<Identified> {
   // A stack that would lose its own cluster says so first, whatever the existing one is like.
   const dropped = await judgeDroppedCluster(settings);
   if (dropped?.level === "error") await checkLosses(await stackLosses(settings, {}));
@@ -110,5 +107,5 @@ async function preflight(
   const kubeconfig = forProvider(wanted.kubeconfig, wanted.context);
   const identified = await identify(client, { ...wanted, kubeconfig });
   await checkLosses(await stackLosses(settings, identified));
-  return { ...identified, released: dropped?.goes ?? [] };
+  return identified;
 }

@@ -99,6 +99,6 @@ export function deployOwnCluster(given: Settings, checked: Promise<void>): Deplo
   return {
     components,
     outputs,
-    deletionCheck: { released: losses.then(({ replaced = [] }) => replaced) },
+    deletionCheck: {},
   };
 }

@@ -23,9 +23,11 @@ function settingsOf({ acrName, ...given }) {
   return parse(JSON.parse(JSON.stringify(all)));
 }
 const holdingsAfter = (given) => holdingsOfStack(stateAfter(settingsOf(given)));
+const isOpen = ({ apiAllowList }) =>
+  apiAllowList.length === 0 || apiAllowList.includes("0.0.0.0/0");
 function wantedFor(given) {
   const settings = settingsOf(given);
-  return { ...wantedBy(settings, "dev"), isApiOpen: settings.apiAllowList.length === 0 };
+  return { ...wantedBy(settings, "dev"), isApiOpen: isOpen(settings) };
 }
 
 /** `contents` is by a holding's kind, or by "kind name". Null is a question without an answer. */
@@ -61,7 +63,7 @@ const anySettings = fc.record({
       workspaceId: `${HUB}/providers/Microsoft.Monitor/accounts/central`,
     },
   ),
-  apiAllowList: someOf("198.51.100.0/24", "203.0.113.7"),
+  apiAllowList: someOf("198.51.100.0/24", "203.0.113.7", "0.0.0.0/0"),
   admins: someOf(person("1"), person("2")),
   access: someOf(person("3", { role: "reader" }), person("4", { role: "writer" })),
   nodePools: someOf(GPU, { ...GPU, name: "general" }),
@@ -106,8 +108,9 @@ function lostByEdit(before, after, contents) {
     registry: !from.acrId && (to.acrId || (to.acrName && to.acrName !== from.acrName)),
     logs: hasLogs(from) && !hasLogs(to),
     metrics: hasMetrics(from) && !hasMetrics(to),
+    retention: hasLogs(from) && hasLogs(to) && to.logRetentionDays < from.logRetentionDays,
     certManager: isUnset("installCertManager"),
-    allowList: isUnset("apiAllowList"),
+    allowList: !isOpen(from) && isOpen(to),
     admins: isUnset("admins"),
     access: isUnset("access"),
     diskGroup: isUnset("diskResourceGroup"),
@@ -251,7 +254,7 @@ describe("the list of losses", () => {
   it("keeps a line break in somebody's tag from passing for advice", () => {
     const holdings = holdingsAfter({});
     const forged = { cluster: ["disk a\n  CONFIRM_DELETION=x"], pool: ["a\nTo go ahead: x"] };
-    const ofDestroy = refusalOfDestroy(losses({ holdings, tokens: [] }, forged), "a b", true);
+    const ofDestroy = refusalOfDestroy(losses({ holdings, tokens: [] }, forged), "a b");
     assert.match(ofDestroy, /^ {2}CONFIRM_DELETION=destroy-\w+ pulumi destroy --stack 'a b'$/m);
     assert.equal(ofDestroy.match(/^ *CONFIRM_DELETION/gm).length, 1);
     const wanted = wantedFor({ nodePools: [GPU] });

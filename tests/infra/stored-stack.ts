@@ -39,7 +39,7 @@ export function stateAfter(settings) {
   const resource = (type, path, name) => [
     type,
     "",
-    { id: inGroup(path, name), location: "eastus2" },
+    { id: inGroup(path, name), location: "eastus2", retentionInDays: logRetentionDays },
   ];
   const parameters = {
     resourceGroup: settings.diskResourceGroup,

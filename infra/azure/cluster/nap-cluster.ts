@@ -179,7 +179,11 @@ export class NapCluster extends pulumi.ComponentResource {
     const group = new ResourceGroup(name, args, { ...opts, parent: this, protect });
     made.push(group.id);
     build.groupId = group.id;
-    return group.name;
+    if (!guard) return group.name;
+    // All that is made in the group waits for this check, so what it finds in a destroy is somebody else's.
+    const holdings = group.id.apply((id) => [groupAt(id, [])]);
+    const check = new DeletionCheck(`${name}-group`, { holdings }, { parent: this, protect });
+    return pulumi.all([group.name, check.urn]).apply(([known]) => known);
   }
 
   private createCluster(

@@ -5,6 +5,7 @@ import type {
   ManagedClusterArgs,
 } from "@pulumi/azure-native/containerservice";
 import * as pulumi from "@pulumi/pulumi";
+import { limitsAddresses } from "../../losses/kinds/protections";
 import { field } from "../../../core";
 import { settle } from "../../pulumi/inputs";
 import { NAP_CLUSTER_FIELDS, partsOfId } from "../../settings";
@@ -117,9 +118,10 @@ const ALLOW_LIST = "apiServerAccessProfile.authorizedIPRanges";
 /** Undefined while a preview does not know. */
 export function isApiOpen({ values }: Wanted): boolean | undefined {
   if (!values.has(ALLOW_LIST)) return undefined;
-  const ranges = values.get(ALLOW_LIST);
-  const hasRanges = Array.isArray(ranges) && ranges.length > 0;
-  return !hasRanges && !values.get("apiServerAccessProfile.enablePrivateCluster");
+  return (
+    !limitsAddresses(values.get(ALLOW_LIST)) &&
+    !values.get("apiServerAccessProfile.enablePrivateCluster")
+  );
 }
 
 function actualAt(live: LiveCluster, path: string): unknown {

@@ -1,6 +1,6 @@
 // The guard's decision and what a NapCluster holds, as one check of losses.
 import type { Check } from "../../losses/before-up";
-import type { Holding } from "../../losses/holding";
+import type { Holding, Sources } from "../../losses/holding";
 import { heldAs, holdingsOfComponent } from "../../losses/kinds";
 import { clusterAt, groupAt } from "../../losses/kinds/in-azure";
 import type { PriorState } from "../../state/prior-state";
@@ -30,6 +30,7 @@ export function lossCheckOf({ facts, decision, spec, state }: Judged, stack?: Ch
   const inputs = facts.inputs ?? (facts.hasCustomize ? undefined : facts.fromSettings);
   return {
     ...whole,
+    sources: isMidReplacement(facts) ? withoutOldCluster(whole.sources) : whole.sources,
     holdings: withLiveAllowList(whole.holdings, facts, state),
     wanted: { ...whole.wanted, isApiOpen: inputs && isApiOpen(inputs) },
     replaced: [...(whole.replaced ?? []), ...replaced, ...goneFromAzure(facts)],
@@ -42,6 +43,21 @@ const goneFromAzure = ({ prior, cluster, group }: Facts): Holding[] => [
   ...(prior.cluster?.id && !cluster ? [clusterAt(prior.cluster.id)] : []),
   ...(prior.group?.id && !group ? [groupAt(prior.group.id)] : []),
 ];
+
+const isMidReplacement = ({ prior, cluster }: Facts): boolean =>
+  !!prior.intent.mayReplace || (!!prior.clusterUid && prior.clusterUid !== cluster?.resourceUID);
+
+/** The stored provider may still be that of the old cluster, which holds nothing any more. */
+function withoutOldCluster({ cluster, ...others }: Sources): Sources {
+  const list = async (
+    path: string,
+    query?: Record<string, string>,
+  ): Promise<Record<string, unknown>[]> =>
+    (await cluster?.()
+      .then((client) => client.list(path, query))
+      .catch(() => undefined)) ?? [];
+  return { ...others, cluster: async () => ({ list, find: async () => undefined }) };
+}
 
 const withoutUnknown = (known: object): object =>
   Object.fromEntries(Object.entries(known).filter(([, value]) => value !== undefined));

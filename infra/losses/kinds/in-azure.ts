@@ -154,9 +154,12 @@ export const extension: Kind = {
   },
   lies: "in Azure",
   inUp: "if it holds something",
-  inDestroy: "never",
+  inDestroy: "if it holds something",
   stays: () => true,
   subject: () => "what the extension has made in Azure",
   remedy: "set extension again",
-  ask: async ({ own = [] }) => own,
+  askInUp: async ({ own = [] }) => own,
+  // Access is of no use without the cluster.
+  ask: async ({ own = [] }) =>
+    own.filter((id) => !/\/Microsoft\.(ManagedIdentity|Authorization)\//i.test(id)),
 };

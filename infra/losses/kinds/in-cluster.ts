@@ -1,7 +1,13 @@
 // The kinds of object in a cluster whose deletion is a loss.
 import { field } from "../../../core";
 import { hasStatus } from "../../../core/kube";
-import { CERT_MANAGER_NAME, componentType, HEADROOM_NAME, WEBHOOK_NAME } from "../../names";
+import {
+  CERT_MANAGER_NAME,
+  componentType,
+  HEADROOM_NAME,
+  OWNER_ID,
+  WEBHOOK_NAME,
+} from "../../names";
 import { byObjectName } from "../../state/prior-state";
 import { fullNameOf, type StoredResource } from "../../state/stored-resource";
 import { TYPES } from "../../state/types";
@@ -67,8 +73,11 @@ export const pool: Kind = {
   },
 };
 
+const annotationOf = (metadata: unknown, key: string): unknown =>
+  field(field(metadata, "annotations"), key);
+
 const classOf = ({ metadata, spec }: Listed): unknown =>
-  field(field(metadata, "annotations"), "volume.beta.kubernetes.io/storage-class") ??
+  annotationOf(metadata, "volume.beta.kubernetes.io/storage-class") ??
   field(spec, "storageClassName");
 
 export const storageClass: Kind = {
@@ -103,11 +112,14 @@ export const certManager: Kind = {
   stays: (_, { hasCertManager }) => !!hasCertManager,
   subject: () => "cert-manager, without which nothing renews the cluster's Certificates",
   remedy: "set installCertManager to true",
-  async ask({ own = [] }, sources) {
+  async ask({ own = [], ownerId }, sources) {
+    const isOwn = ({ metadata }: Listed): boolean =>
+      own.includes(fullNameOf(metadata)) ||
+      (!!ownerId && annotationOf(metadata, OWNER_ID) === ownerId);
     const certificates = await listed(sources, "/apis/cert-manager.io/v1/certificates");
     return linesOf(
       "Certificate",
-      certificates.filter(({ metadata }) => !own.includes(fullNameOf(metadata))),
+      certificates.filter((each) => !isOwn(each)),
     );
   },
 };
@@ -144,4 +156,30 @@ export const claim: Kind = {
   subject: ({ name }) => `the PVC ${name}`,
   remedy: "set extension again",
   ask: async () => ["its disk, unless its volume is set to Retain"],
+};
+
+/** An extension's Helm release. Helm deletes the PVCs that its chart has made. */
+export const release: Kind = {
+  ...OBJECT,
+  type: TYPES.release,
+  find: (releases) =>
+    releases.map(({ urn, outputs }) => ({
+      id: urn,
+      name: fullNameOf(outputs.metadata ?? outputs),
+    })),
+  inDestroy: "if it holds something",
+  stays: () => true,
+  subject: ({ name }) => `the Helm release ${name}`,
+  remedy: "set extension again",
+  async ask({ name }, sources) {
+    const claims = await listed(sources, "/api/v1/persistentvolumeclaims");
+    const releaseOf = ({ metadata }: Listed): string =>
+      ["namespace", "name"]
+        .map((part) => annotationOf(metadata, `meta.helm.sh/release-${part}`))
+        .join("/");
+    return linesOf(
+      "PVC",
+      claims.filter((each) => releaseOf(each) === name),
+    );
+  },
 };

@@ -6,7 +6,7 @@ import { storedResource, type StoredResource } from "../../state/stored-resource
 import type { Holding, Kind } from "../holding";
 import { cluster, extension, group, identity, logs, metrics, network, registry } from "./in-azure";
 import * as inCluster from "./in-cluster";
-import * as protections from "./protections";
+import { access, admins, allowList, diskGroup, encryptionSet, retention } from "./protections";
 
 type Name = Holding["kind"];
 
@@ -20,7 +20,12 @@ export const KINDS: Record<Name, Kind> = {
   identity,
   extension,
   ...inCluster,
-  ...protections,
+  retention,
+  allowList,
+  admins,
+  access,
+  diskGroup,
+  encryptionSet,
 };
 
 /** Each component that can lose something, with its name in a stack. */
@@ -29,7 +34,17 @@ const COMPONENTS = new Map<string, { name: string; kinds: Name[] }>([
     componentType("NapCluster"),
     {
       name: "aks",
-      kinds: ["cluster", "group", "logs", "network", "identity", "allowList", "admins", "access"],
+      kinds: [
+        "cluster",
+        "group",
+        "logs",
+        "retention",
+        "network",
+        "identity",
+        "allowList",
+        "admins",
+        "access",
+      ],
     },
   ],
   [componentType("ContainerRegistry"), { name: "acr", kinds: ["registry"] }],
@@ -43,7 +58,7 @@ const COMPONENTS = new Map<string, { name: string; kinds: Name[] }>([
 ]);
 
 /** What an extension may make without a component of ours. */
-const OF_EXTENSION: Name[] = ["extension", "pool", "storageClass", "namespace", "claim"];
+const OF_EXTENSION: Name[] = ["extension", "pool", "storageClass", "namespace", "claim", "release"];
 
 export const heldAs = (kind: Name, resources: StoredResource[], prior: PriorState): Holding[] =>
   KINDS[kind].find(resources, prior).map((found) => ({ ...found, kind }));

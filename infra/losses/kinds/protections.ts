@@ -14,13 +14,32 @@ function ofCluster(prior: PriorState, roles: StoredResource[]): Found[] {
   return id && roles.length > 0 ? [{ id, name: roles.map(principalOf).join(", ") }] : [];
 }
 
+export const limitsAddresses = (ranges: unknown): boolean =>
+  Array.isArray(ranges) &&
+  ranges.length > 0 &&
+  !ranges.some((range) => String(range).endsWith("/0"));
+
+export const retention: Kind = {
+  ...PROTECTION,
+  type: TYPES.workspace,
+  find: (workspaces) =>
+    workspaces.flatMap(({ id, outputs: { retentionInDays: days } }) =>
+      id && typeof days === "number" ? [{ id: `${id} ${days}`, name: String(days) }] : [],
+    ),
+  // Without the setting, or with another workspace, the workspace itself is the loss.
+  stays: ({ name }, { logRetentionDays = Infinity, logWorkspaceId }) =>
+    !!logWorkspaceId || logRetentionDays >= Number(name),
+  subject: ({ name }) => `the older logs, which the workspace has kept for ${name} days`,
+  remedy: "undo the edit of logRetentionDays",
+};
+
 export const allowList: Kind = {
   ...PROTECTION,
   type: TYPES.cluster,
   find: (clusters) =>
     clusters.flatMap(({ id, name, outputs }) => {
       const ranges = field(outputs.apiServerAccessProfile, "authorizedIPRanges");
-      return id && Array.isArray(ranges) && ranges.length > 0 ? [{ id, name }] : [];
+      return id && limitsAddresses(ranges) ? [{ id, name }] : [];
     }),
   stays: (_, { isApiOpen }) => !isApiOpen,
   subject: () => "the API server's allow-list, so that any address can reach it",

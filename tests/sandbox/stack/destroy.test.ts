@@ -19,11 +19,11 @@ describe("a destroy", () => {
   before(async () => {
     registry = await startRegistry();
     azure = new AzureStandIn(registry);
-    stack = await openStack("dev", registry, {}, { azure });
+    stack = await openStack("dev", registry, { logRetentionDays: 30 }, { azure });
   });
   after(() => Promise.all([stack.close(), registry.stop()]));
 
-  it("keeps the cluster and its disk after a first up that has failed late", async () => {
+  it("keeps the cluster, its disk, its logs and what others have in its group after a first up that has failed late", async () => {
     registry.front.intercept = ({ method }, response) =>
       method === "POST" && response.writeHead(400).end();
     const output = await stack.refused(...UP_WITHOUT_PREVIEW);
@@ -34,8 +34,17 @@ describe("a destroy", () => {
       await stack.refused(...DESTROY, "--continue-on-error"),
       /disk pvc-1, of the PVC shop\/data/,
     );
-    assert.ok(azure.get(disk) && cluster());
+    assert.ok(azure.get(disk) && cluster() && azure.ofKind("Workspace").length === 1);
     await azure.remove(disk);
+
+    const resourceGroupName = cluster().id.split("/")[4];
+    const theirs = azure.add("Registry", { resourceGroupName, registryName: "theirs", location });
+    const ofLogs = await stack.refused(...DESTROY);
+    assert.match(ofLogs, /the log workspace/);
+    const ofGroup = await stack.shell(commandIn(ofLogs, "CONFIRM_DELETION="), [1]);
+    assert.match(ofGroup, /registries\/theirs, which the stack did not make/);
+    await azure.remove(theirs);
+    stack.unset("logRetentionDays");
   });
 
   it("lists file shares and what others have put into the stack's group, as a replacement does", async () => {
@@ -56,10 +65,11 @@ describe("a destroy", () => {
       /storage account f0123[^]*registries\/theirs, which the stack did not make\n +disk by-hand/;
     assert.match(await stack.refusedAtOnce(...DESTROY), LISTED);
     stack.configure({ location: "westus3" });
-    assert.match(
-      await stack.refused("preview").finally(() => stack.configure({ location })),
-      LISTED,
-    );
+    const ofReplacement = await stack
+      .refused("preview")
+      .finally(() => stack.configure({ location }));
+    assert.match(ofReplacement, LISTED);
+    assert.match(ofReplacement, /the registry acrnapwebhook\w+\n +its images/);
     for (const each of added) await azure.remove(each);
   });
 

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { writeFileSync } from "node:fs";
+import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { CRDS } from "../harness/kube-api";
 import { openDefinitionOf } from "../../support/published-schemas";
@@ -9,6 +9,7 @@ import { startRegistry } from "../harness/registry";
 import { DESTROY, openStack, UP_WITHOUT_PREVIEW } from "../harness/stack";
 
 const NAMESPACES = "/api/v1/namespaces";
+const SPEC = { accessModes: ["ReadWriteOnce"], resources: { requests: { storage: "1Gi" } } };
 const GATEWAY = { apiVersion: "example.com/v1", kind: "Gateway", metadata: { name: "public" } };
 const namespace = (name) => ({ apiVersion: "v1", kind: "Namespace", metadata: { name } });
 
@@ -68,17 +69,44 @@ describe("an extension's objects", () => {
     assert.match(output, /has stopped before it made all of its resources/);
   });
 
-  it("include a namespace that goes with its PVCs only for a token", async () => {
-    extendWith(groupOf(namespace("orders")));
-    await stack.upWithoutPreview();
-    const spec = { accessModes: ["ReadWriteOnce"], resources: { requests: { storage: "1Gi" } } };
+  it("include a namespace that goes with its PVCs only for a token, also after an up that failed", async () => {
+    // The up fails after it has made the namespace.
+    const invalid =
+      'new k8s.core.v1.ConfigMap("bad", { data: { "no key": "" } }, { ...inCluster, dependsOn: group })';
+    extendWith(`const group = ${groupOf(namespace("orders"))}; ${invalid}`);
+    await stack.refused(...UP_WITHOUT_PREVIEW);
     await api.create(`${NAMESPACES}/orders/persistentvolumeclaims`, {
       metadata: { name: "data" },
-      spec,
+      spec: SPEC,
     });
     assert.match(await stack.refused(...DESTROY), /the namespace orders.*\n +PVC orders\/data/);
     stack.unset("extension");
     assert.match(await stack.refused(...UP_WITHOUT_PREVIEW), /the namespace orders/);
     assert.equal((await api.get(`${NAMESPACES}/orders`)).status.phase, "Active");
+  });
+
+  it("include a Helm release whose PVC goes only for a token, and then with no second one", async () => {
+    const chart = join(stack.project, "chart");
+    mkdirSync(join(chart, "templates"), { recursive: true });
+    writeFileSync(join(chart, "Chart.yaml"), "apiVersion: v2\nname: db\nversion: 1.0.0\n");
+    const claim = {
+      apiVersion: "v1",
+      kind: "PersistentVolumeClaim",
+      metadata: { name: "of-chart" },
+      spec: SPEC,
+    };
+    writeFileSync(join(chart, "templates/claim.yaml"), JSON.stringify(claim));
+    const release = JSON.stringify({ name: "db", namespace: "default", chart, skipAwait: true });
+    extendWith(
+      `${groupOf(namespace("orders"))}; new k8s.helm.v3.Release("db", ${release}, inCluster)`,
+    );
+    stack.configure({ extension: "team.js" });
+    await stack.upWithoutPreview();
+    const LISTED = /the Helm release default\/db\n +PVC default\/of-chart/;
+    assert.match(await stack.refused(...DESTROY), LISTED);
+    stack.unset("extension");
+    assert.match(await stack.confirmLosses(), LISTED);
+    await stack.upWithoutPreview();
+    assert.equal(await api.find(`${NAMESPACES}/orders`), undefined);
   });
 });

@@ -76,13 +76,20 @@ describe("the installed package's NapCluster", () => {
     assert.deepEqual(await stack.changes("--refresh"), []);
   });
 
-  it("is removed with the token", async () => {
+  it("is removed with the token, and keeps its group for what somebody else has put there", async () => {
+    const theirs = azure.add("Registry", {
+      resourceGroupName: "rg-shop",
+      registryName: "theirs",
+      location: "eastus2",
+    });
     write("");
     const variable = commandIn(
       await assertRefused(...UP_WITHOUT_PREVIEW),
       "CONFIRM_DELETION=",
     ).split(" ")[0];
-    await stack.shell(`${variable} pulumi up`);
+    assert.match(await stack.shell(`${variable} pulumi up`, [1]), /registries\/theirs/);
+    await azure.remove(theirs);
+    await stack.upWithoutPreview();
     assert.deepEqual(azure.all(), []);
   });
 });

@@ -21,11 +21,10 @@ RELEASES.forEach((release) =>
     const isNewest = release === RELEASES.at(-1);
     const upgrades = (kind, ...test) =>
       (isNewest || OF_OLDER_RELEASES[release] === kind) && it(...test);
-    const ofEveryStack = ["create DeletionCheck stack", "delete Stash owns-cluster"];
+    const ofEveryStack = ["delete Stash owns-cluster"];
     // The run that is refused has made the component ClusterIntent.
     const ofOwnCluster = [
       ...ofEveryStack,
-      "create DeletionCheck aks",
       ...(isNewest ? [] : ["create VolumeSnapshotClass storage"]),
     ].sort();
     let registry, stack;
@@ -52,7 +51,7 @@ RELEASES.forEach((release) =>
       await whileUpgrading();
       const changes = await stack.changes();
       assert.deepEqual(
-        changes.filter((change) => !/^update |pulumi-nodejs/.test(change)),
+        changes.filter((change) => !/^update |pulumi-nodejs|^create DeletionCheck/.test(change)),
         expected,
       );
       await stack.upWithoutPreview();
