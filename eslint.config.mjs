@@ -1,3 +1,4 @@
+import { readdirSync } from "node:fs";
 import js from "@eslint/js";
 import { defineConfig } from "eslint/config";
 import ts from "typescript-eslint";
@@ -30,6 +31,28 @@ const layers = LAYERS.flatMap((row, index) =>
   }),
 );
 
+/** The same for cli/. No command imports another. */
+const CLI_LAYERS = ["commands", "operation", "advice", "scheduling", "rewrite", "read", "model", "output"];
+const COMMANDS = readdirSync(`${import.meta.dirname}/cli/commands`).filter((name) => !name.includes("."));
+const ofCli = [tests, folder("webhook"), folder("infra")];
+const upTo = (names) => ({
+  regex: `^(\\.\\./)+(${["main", "program", ...names].join("|")})(/|$)`,
+  message: "Imports run one way: see CONTRIBUTING.md.",
+});
+const cliLayers = [
+  ...CLI_LAYERS.map((name, index) => ({
+    files: [`cli/${name}/**`],
+    rules: forbid(...ofCli, upTo(CLI_LAYERS.slice(0, index))),
+  })),
+  ...COMMANDS.map((name) => ({
+    files: [`cli/commands/${name}/**`],
+    rules: forbid(...ofCli, {
+      regex: `^(\\.\\./)+(commands/)?(program$|(${COMMANDS.filter((other) => other !== name).join("|")})/)`,
+      message: "No command imports another. Move what they share to a layer below.",
+    }),
+  })),
+];
+
 export default defineConfig(
   { ignores: ["**/dist/"] },
   js.configs.recommended,
@@ -52,7 +75,8 @@ export default defineConfig(
   { files: ["infra/*"], rules: forbid(...ofInfra, above(LAYERS.flat().slice(0, -1))) },
   { files: ["infra/{index,components}.ts"], rules: forbid(...ofInfra) },
   layers,
-  { files: ["cli/**"], rules: forbid(tests, folder("webhook"), folder("infra")) },
+  { files: ["cli/**"], rules: forbid(...ofCli) },
+  cliLayers,
   {
     files: ["webhook/**"],
     rules: forbid(tests, folder("cli"), folder("infra"), folder("core/(kube|net)"), pulumi),

@@ -2,16 +2,17 @@ import { Command, Option } from "commander";
 import { version } from "./package.json";
 import type { Finish } from "./commands/add-command";
 import { addAdopt } from "./commands/adopt/flags";
+import { seconds } from "./commands/arguments";
 import { addAudit } from "./commands/audit/flags";
-import { addExplain } from "./commands/explain/flags";
 import { addCheck } from "./commands/check/flags";
+import { addCompletion } from "./commands/completion/command";
+import { addExplain } from "./commands/explain/flags";
 import { addFix } from "./commands/fix/flags";
+import { addMigrate } from "./commands/migrate/flags";
 import { addProbe } from "./commands/probe/flags";
 import { addRepair } from "./commands/repair/flags";
 import { addScan } from "./commands/scan/flags";
 import { addVerify } from "./commands/verify/flags";
-import { addMigrate } from "./commands/migrate/flags";
-import { addCompletion } from "./commands/completion/command";
 import { printLines } from "./output/print";
 import { FORMATS, printResult } from "./output/result";
 
@@ -70,6 +71,12 @@ export function createProgram(name: string, finish: Finish): Command {
     )
     .option("--kubeconfig <file>", "the kubeconfig; otherwise KUBECONFIG or ~/.kube/config")
     .option("--context <name>", "the kubeconfig's context to use")
+    .option("--as <user>", "the user to impersonate")
+    .option(
+      "--request-timeout <duration>",
+      "how long to wait for each answer of the API server",
+      seconds,
+    )
     .configureHelp({ showGlobalOptions: true, groupItems: inOrderOfTasks })
     .commandsGroup(OTHER)
     .helpCommand(true)

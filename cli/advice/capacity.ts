@@ -1,14 +1,14 @@
 // Changes that give a pod somewhere to run.
-import { jsonPatch, kubectl, mergePatch, patchPool, type Step } from "../commands/explain/finding";
-import type { PodContext } from "../scheduling/mounts";
-import type { Pool } from "../model/kinds";
-import { placesFor, rulesIn } from "../scheduling/places";
+import type { Pool } from "../model/node";
+import { oneOf, type Rule } from "../model/node-selector";
+import { acceptZone, REGIONAL, withoutZones, zoneLabel } from "../model/zones";
+import { zoneList } from "../output/wording";
 import { isFull, likelyNode, limitsReached, usedBy } from "../scheduling/limits";
+import type { PodContext } from "../scheduling/mounts";
+import { placesFor, rulesIn } from "../scheduling/places";
 import { canMatch, zonesOfPool } from "../scheduling/pools";
 import { GIB, requestsOf, type Amounts } from "../scheduling/resources";
-import { oneOf, type Rule } from "../model/node-selector";
-import { zoneList } from "../commands/explain/wording";
-import { acceptZone, REGIONAL, withoutZones, zoneLabel } from "../model/zones";
+import { jsonPatch, kubectl, mergePatch, patchPool, type Step } from "./command";
 
 export const REQUIREMENTS = "/spec/template/spec/requirements";
 export const UPDATE_SOURCE_TOO =

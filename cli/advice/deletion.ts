@@ -1,6 +1,22 @@
 // Every command that deletes a pod or a claim. Each follows the steps that retain and reserve its disks.
 
+import type { Claim, ClaimName } from "../model/claim";
+import { getOrCreate } from "../model/get-or-create";
+import { qualifiedName } from "../model/metadata";
+import type { Node } from "../model/node";
+import type { Pod } from "../model/pod";
+import type { Volume } from "../model/volume";
+import {
+  comesFromTemplate,
+  indexAmongOwners,
+  isReplaced,
+  workloadOf,
+  type Workload,
+} from "../model/workload";
+import { listed } from "../output/wording";
 import type { Cluster } from "../scheduling/cluster";
+import { OUT_OF_SERVICE } from "../scheduling/health";
+import { contextOf, type PodContext } from "../scheduling/mounts";
 import {
   jsonPatch,
   kubectl,
@@ -9,20 +25,8 @@ import {
   type Command,
   type Step,
   type Word,
-} from "../commands/explain/finding";
-import { OUT_OF_SERVICE } from "../scheduling/health";
-import { contextOf, type PodContext } from "../scheduling/mounts";
-import type { Claim, Node, Pod, Volume } from "../model/kinds";
-import {
-  comesFromTemplate,
-  indexAmongOwners,
-  isReplaced,
-  ownerOf,
-  type Owner,
-} from "../model/owners";
-import { getOrCreate } from "../model/get-or-create";
-import { listed } from "../commands/explain/wording";
-import { createClaim, retainSteps, reserve, untilBound } from "./volumes";
+} from "./command";
+import { createClaim, reserve, retainSteps, untilBound } from "./volumes";
 
 const inNamespaceOf = ({ metadata }: Pod | Claim, ...words: Word[]): Command[] => [
   ["kubectl", ...words.slice(0, 3), "-n", metadata.namespace, ...words.slice(3)],
@@ -53,7 +57,7 @@ function safeguards(cluster: Cluster, pods: Pod[], exempt?: Claim): Step[] {
   return [
     ...say(
       unseen,
-      `explain cannot see all about ${listed(unique(unseen.map(({ claimName }) => claimName)))}. A claim that is being deleted, or that its pod owns, goes with the pod: first set its volume's reclaim policy to Retain.`,
+      `Not all can be seen about ${listed(unique(unseen.map(({ claimName }) => claimName)))}. A claim that is being deleted, or that its pod owns, goes with the pod: first set its volume's reclaim policy to Retain.`,
     ),
     ...say(ending, "A claim is being deleted, and goes with its pod."),
     ...ending.flatMap(reserve),
@@ -98,7 +102,7 @@ function recreate(pod: Pod, patch: string[] = []): Command[] {
 }
 
 function startAgain(pod: Pod, ...flags: string[]): Step {
-  const owner = ownerOf(pod);
+  const owner = workloadOf(pod);
   if (!owner) return recreate(pod);
   return isReplaced(pod)
     ? inNamespaceOf(pod, "delete", "pod", [pod.metadata.name], ...flags)
@@ -125,7 +129,7 @@ export function changeSpec(
   isStuck: boolean,
 ): Step[] {
   const { cluster, pod } = context;
-  const owner = ownerOf(pod);
+  const owner = workloadOf(pod);
   if (!owner) {
     const how = `${advice}. This deletes the pod and creates it again:`;
     return [...safeguards(cluster, [pod]), how, recreate(pod, change(["spec"]))];
@@ -143,7 +147,7 @@ export function changeSpec(
 
 export const patchWorkload = (
   { cluster, pod }: PodContext,
-  { kind, name }: Owner,
+  { kind, name }: Workload,
   advice: string,
   patch: string[],
 ): Step[] => [
@@ -156,7 +160,7 @@ export const patchWorkload = (
 export function releaseNodes(cluster: Cluster, nodes: Node[]): Step[] {
   const names = nodes.map(({ metadata }) => metadata.name);
   const pods = nodes.flatMap((node) => cluster.podsOn(node));
-  const bare = pods.filter((pod) => !ownerOf(pod) && !pod.metadata.deletionTimestamp);
+  const bare = pods.filter((pod) => !workloadOf(pod) && !pod.metadata.deletionTimestamp);
   const saved = [...Map.groupBy(bare, ({ metadata }) => metadata.namespace)].map(
     ([namespace, all]) =>
       kubectl(
@@ -189,13 +193,14 @@ export function releaseNodes(cluster: Cluster, nodes: Node[]): Step[] {
 }
 
 /**
- * Ends the pod's claim, if it has one, and binds a new one of that name to `volume`. The volume is
+ * Ends the claim, if there is one, and binds a new one of that name to `volume`. The volume is
  * reserved first, so that a StatefulSet, which makes the claim at once, gets no empty disk.
  */
-export function replaceClaim(context: PodContext, name: string, volume: Volume): Step[] {
-  const { cluster, pod, mounts } = context;
-  const { claim, volume: current } = mounts.find(({ claimName }) => claimName === name) ?? {};
-  const users = cluster.podsUsing({ metadata: { namespace: pod.metadata.namespace, name } });
+export function replaceClaim(cluster: Cluster, metadata: ClaimName, volume: Volume): Step[] {
+  const { name } = metadata;
+  const claim = cluster.claims.get(qualifiedName(metadata));
+  const current = cluster.volumes.get(claim?.spec.volumeName ?? "");
+  const users = cluster.podsUsing({ metadata });
   const maker = users.find((user) => comesFromTemplate(user, name));
   // Only a pod with a node holds a claim. A StatefulSet looks at its claims when it makes a pod.
   const restarted = users.filter((user) => user.spec.nodeName || user === maker);

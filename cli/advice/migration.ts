@@ -1,42 +1,42 @@
-import { nodeGroupOf } from "../model/azure-disk";
+import type { ClaimName } from "../model/claim";
 import { classesThatKeep, classNeededFor, whyNotMovable } from "../model/eligibility";
-import { perCluster } from "../scheduling/cluster";
-import type { Command, Step } from "../commands/explain/finding";
-import { isLocallyRedundant, type Mount, type PodContext } from "../scheduling/mounts";
-import type { Pod } from "../model/kinds";
+import { getOrCreate } from "../model/get-or-create";
+import { foreignOwnerOf, ownerOf } from "../model/workload";
+import type { Mount, PodContext } from "../scheduling/mounts";
+import type { Step } from "./command";
+import { migrateClaims } from "./operations";
 
-export const storageSetupOf = perCluster((cluster) => ({
-  classes: [...cluster.classes.values()],
-  nodeGroup: nodeGroupOf([...cluster.nodes.values()]),
-}));
-
-export const migrate = ({ metadata }: Pod, claims: string[], ...flags: string[]): Command[] => [
-  ["pv-zone-fix", "migrate", claims.map((name) => `${metadata.namespace}/${name}`), ...flags],
-];
+/** Why `migrate` would leave the claim to an operator. */
+function operatorObstacle({ cluster, pod }: PodContext, { claim }: Mount): string | undefined {
+  const set = cluster.statefulSets.get(`${pod.metadata.namespace}/${ownerOf(pod)?.name}`);
+  const owner = [pod, set, claim].map((each) => each && foreignOwnerOf(each)).find(Boolean);
+  return owner && `it is managed by a ${owner.kind}. Use its operator's own way to move a disk`;
+}
 
 /** The way from those of the disks that are locally redundant to zone-redundant ones. */
 export function moveToZoneRedundant(
-  { cluster, pod }: PodContext,
+  context: PodContext,
   mounts: Mount[],
   when = "To use any zone",
 ): Step[] {
-  const setup = storageSetupOf(cluster);
+  const { cluster, pod } = context;
   const obstacles: string[] = [];
-  const byClass = new Map<string, string[]>();
-  for (const { volume, claimName, isEphemeral } of mounts.filter(isLocallyRedundant)) {
-    if (!volume || isEphemeral) continue;
-    const reason = whyNotMovable(volume, setup);
-    const to = classesThatKeep(volume, setup)[0]?.metadata.name;
-    if (reason)
-      obstacles.push(`pv-zone-fix migrate cannot make the disk zone-redundant: ${reason}.`);
-    else if (to) byClass.set(to, [...(byClass.get(to) ?? []), claimName]);
+  const byClass = new Map<string, ClaimName[]>();
+  for (const mount of mounts) {
+    const { disk, claimName: name, isEphemeral } = mount;
+    if (!disk?.isZonal || isEphemeral) continue;
+    const reason = whyNotMovable(disk) ?? operatorObstacle(context, mount);
+    const to = classesThatKeep(disk, cluster.disks)[0]?.metadata.name;
+    if (reason) obstacles.push(`migrate cannot make the disk zone-redundant: ${reason}.`);
+    else if (to)
+      getOrCreate(byClass, to, () => []).push({ namespace: pod.metadata.namespace, name });
     else {
       obstacles.push(
-        `${when}, create a storage class with ${classNeededFor(volume, setup)}. pv-zone-fix migrate can then copy the disk to a zone-redundant (ZRS) one.`,
+        `${when}, create a storage class with ${classNeededFor(disk)}. migrate can then copy the disk to a zone-redundant (ZRS) one.`,
       );
     }
   }
-  const commands = [...byClass].map(([to, claims]) => migrate(pod, claims, "--to", to));
+  const commands = [...byClass].map(([to, claims]) => migrateClaims(claims, "--to", to));
   const advice = `${when}, copy the disk to a zone-redundant (ZRS) one. This prints the plan, and --apply carries it out:`;
   return [...new Set(obstacles), ...(commands.length > 0 ? [advice, ...commands] : [])];
 }

@@ -1,12 +1,12 @@
 // Makes a pool use only VM sizes that can attach a kind of disk.
 import { PREMIUM_LABEL } from "../../core/labels";
 import { canonicalKey } from "../../core/requirements";
-import { jsonPatch, patchPool, type Step } from "../commands/explain/finding";
-import type { Expression, Node, Pool } from "../model/kinds";
+import type { Node, Pool } from "../model/node";
+import { accepts, oneOf, type Expression } from "../model/node-selector";
+import { listed } from "../output/wording";
 import { INSTANCE_TYPE, SKU_NAME } from "../scheduling/pools";
-import { accepts, oneOf } from "../model/node-selector";
-import { listed } from "../commands/explain/wording";
-import { UPDATE_SOURCE_TOO, REQUIREMENTS } from "./capacity";
+import { REQUIREMENTS, UPDATE_SOURCE_TOO } from "./capacity";
+import { jsonPatch, patchPool, type Step } from "./command";
 
 const SIZE_KEYS = [INSTANCE_TYPE, SKU_NAME, "karpenter.azure.com/sku-series"];
 

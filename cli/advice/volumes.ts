@@ -1,22 +1,16 @@
 // Changes to a volume. None of them comes without Retain, so none can cost the disk.
+import { CREATED_FOR } from "../../core/azure";
+import { DRIVER_ZONE_LABEL } from "../../core/labels";
 import { parseQuantity } from "../../core/quantity";
-import {
-  isReserved,
-  isRetained,
-  isTooSmall,
-  lacksAccessModes,
-  sizeAskedBy,
-} from "../model/binding";
-import {
-  jsonPatch,
-  kubectl,
-  mergePatch,
-  patchInPipe,
-  type Command,
-  type Step,
-} from "../commands/explain/finding";
-import type { Attachment, Claim, Volume } from "../model/kinds";
+import type { Attachment } from "../model/attachment";
+import { isTooSmall, lacksAccessModes } from "../model/binding";
+import { sizeAskedBy, type Claim } from "../model/claim";
+import { oneOf } from "../model/node-selector";
+import { affinityOf, diskIdOf, isReserved, isRetained, type Volume } from "../model/volume";
+import { RETIRED_LABELS, zoneLabel } from "../model/zones";
+import { zoneList } from "../output/wording";
 import { GIB } from "../scheduling/resources";
+import { jsonPatch, kubectl, mergePatch, patchInPipe, type Command, type Step } from "./command";
 
 const patch = (kind: "pv" | "volumeattachment", name: string, change: object): Command[] => [
   ["kubectl", "patch", kind, [name], ...mergePatch(change)],
@@ -25,8 +19,11 @@ const patchSpec = ({ metadata }: Volume, spec: object): Command[] =>
   patch("pv", metadata.name, { spec });
 const NO_FINALIZERS = { metadata: { finalizers: null } };
 
-export const diskIdForAz = ({ spec }: Volume): string =>
-  spec.csi?.volumeHandle ?? spec.azureDisk?.diskURI ?? "DISK_ID";
+export const diskIdForAz = (volume: Volume): string => diskIdOf(volume) || "DISK_ID";
+
+export const showDisks = (ids: string[]): Command[] => [
+  ["az", "disk", "show", "--ids", ids, "--output", "table"],
+];
 
 export const retainSteps = (volume: Volume): Step[] =>
   isRetained(volume)
@@ -77,7 +74,8 @@ export function reserve(volume: Volume): Step[] {
 
 /** A Lost claim binds only a volume that has its UID. */
 export function pointAtClaim(volumeName: string, { metadata }: Claim, volume?: Volume): Step[] {
-  const { namespace, name, uid = "CLAIM_UID" } = metadata;
+  const { namespace, name } = metadata;
+  const uid = metadata.uid || "CLAIM_UID";
   return [
     ...(volume ? retainSteps(volume) : []),
     "A Lost claim binds only a volume that has its UID as claimRef.uid:",
@@ -152,4 +150,50 @@ export const forgetAttachment = ({ metadata }: Attachment, volume: Volume): Step
   [["az", "disk", "show", "--ids", diskIdForAz(volume), "--query", "managedBy"]],
   "Only if that prints nothing, let Kubernetes forget the attachment. Otherwise detach the disk in Azure first:",
   patch("volumeattachment", metadata.name, NO_FINALIZERS),
+];
+
+/** The one edit of a node affinity that the API server allows. */
+export function renameRetiredLabels(volume: Volume): Command[] {
+  const operations = affinityOf(volume).flatMap(({ matchExpressions }, term) =>
+    matchExpressions.flatMap(({ key }, at) => {
+      const path = `/spec/nodeAffinity/required/nodeSelectorTerms/${term}/matchExpressions/${at}/key`;
+      return RETIRED_LABELS.has(key)
+        ? [{ op: "replace", path, value: RETIRED_LABELS.get(key) }]
+        : [];
+    }),
+  );
+  return [["kubectl", "patch", "pv", [volume.metadata.name], ...jsonPatch(operations)]];
+}
+
+/** For a volume whose node affinity is not where its disk is. */
+export function correctZone(volume: Volume, zone?: string): Step[] {
+  const values = [zone === undefined ? "ZONE" : zoneLabel(DRIVER_ZONE_LABEL, zone)];
+  const nodeSelectorTerms = [{ matchExpressions: [oneOf(DRIVER_ZONE_LABEL, values)] }];
+  const asking = [
+    "The volume's node affinity may be wrong. See the disk's zone:",
+    showDisks([diskIdForAz(volume)]),
+  ];
+  const advice = zone
+    ? `Azure has the disk in ${zoneList([zone])}. A node affinity cannot be edited, so create the volume again.`
+    : "If it is another, create the volume again, with that ZONE written as REGION-NUMBER. Then restart the pod.";
+  return [
+    ...(zone ? [] : asking),
+    ...recreateVolume(volume, advice, { nodeAffinity: { required: { nodeSelectorTerms } } }),
+  ];
+}
+
+/** The tags by which `adopt` knows a disk's claim. */
+export const nameClaimInTags = (diskId: string): Command[] => [
+  [
+    "az",
+    "tag",
+    "update",
+    "--operation",
+    "Merge",
+    "--resource-id",
+    diskId,
+    "--tags",
+    `${CREATED_FOR.namespace}=NAMESPACE`,
+    `${CREATED_FOR.claim}=PVC`,
+  ],
 ];

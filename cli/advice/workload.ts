@@ -1,13 +1,12 @@
 // Changes to the rules by which a pod gets its node.
 import { ZONE_KEYS } from "../../core";
-import { jsonPatch, mergePatch, type Step } from "../commands/explain/finding";
+import { requiredAffinityOf, type Pod } from "../model/pod";
+import { isAboutZones, withoutZones } from "../model/zones";
 import { isReady } from "../scheduling/health";
 import type { PodContext } from "../scheduling/mounts";
-import type { Pod } from "../model/kinds";
 import type { Objection } from "../scheduling/peers/pod-counts";
 import type { PeerRule } from "../scheduling/peers/rules";
-import { requiredAffinityOf } from "../model/node-selector";
-import { isAboutZones, withoutZones } from "../model/zones";
+import { jsonPatch, mergePatch, type Step } from "./command";
 import { changeSpec, type SpecChange } from "./deletion";
 
 export const merging =

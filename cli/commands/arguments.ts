@@ -29,7 +29,7 @@ export function upTo(most: number): (text: string) => number {
 
 export const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 
-/** Rewrites the forms that commander lacks: -o=json, --apply=true and --apply=false. */
+/** Rewrites the forms that commander lacks: -o=json, --apply=true and --apply=false, and -n before the command. */
 export function inCommandersForm(args: string[], program: Command): string[] {
   const options = [program, ...program.commands].flatMap((command) => command.options);
   const end = args.includes("--") ? args.indexOf("--") : args.length;
@@ -44,5 +44,18 @@ export function inCommandersForm(args: string[], program: Command): string[] {
     else earlier.push(/^true$/i.test(value) ? flag : argument);
     return earlier;
   }, []);
-  return [...rewritten, ...args.slice(end)];
+  return [...withCommandFirst(rewritten, program), ...args.slice(end)];
+}
+
+/** kubectl also takes a command's own flags, such as -n, before the command. */
+function withCommandFirst(args: string[], program: Command): string[] {
+  const options = [program, ...program.commands].flatMap((command) => command.options);
+  const takesValue = (flag?: string): boolean =>
+    options.some(
+      ({ short, long, required }) =>
+        required && flag !== undefined && (flag === short || flag === long),
+    );
+  const at = args.findIndex((word, index) => !word.startsWith("-") && !takesValue(args[index - 1]));
+  const verb = program.commands.find((command) => command.name() === args[at])?.name();
+  return verb ? [verb, ...args.toSpliced(at, 1)] : args;
 }

@@ -11,6 +11,7 @@ const FORMS = [
   /\bCode="(?<code>\w+)" Message="(?<message>(?:[^"\\]|\\.)*)/,
   /ERROR CODE: (?<code>\w+)(?<message>)/,
   /: (?<code>(?:[A-Z][a-z]+){2,}): (?<message>.*)/,
+  /\b[45]\d\d:? \(?(?<code>(?:[A-Z][a-z]+){2,})\b\)?[:,]? ?(?<message>.*)/,
 ];
 
 export function azureErrorIn(text: string): AzureError | undefined {
@@ -22,34 +23,8 @@ export function azureErrorIn(text: string): AzureError | undefined {
   return code ? { code, message: message.replace(/\\(["\\])/g, "$1") } : undefined;
 }
 
-const AGAIN = "The driver tries again by itself.";
-const ADVICE: [RegExp, string][] = [
-  [
-    /^(Linked)?AuthorizationFailed$/,
-    `Give the cluster's control-plane identity the role Contributor on the resource group that the error names. ${AGAIN}`,
-  ],
-  [
-    /^(Resource|ResourceGroup)?NotFound$/,
-    "Azure does not have what the error names. If the disk was moved, pv-zone-fix adopt prints a volume for its new ID; if it was deleted, restore a snapshot.",
-  ],
-  [
-    /^RequestDisallowedByPolicy$/,
-    `Meet the Azure Policy that the error names, or get an exemption. ${AGAIN}`,
-  ],
-  [/^ScopeLocked$/, `Remove the lock that the error names. ${AGAIN}`],
-  [/^QuotaExceeded$/, `Ask Azure for more quota. ${AGAIN}`],
-  [
-    /^(TooManyRequests|InternalServerError|InternalExecutionError|OperationPreempted|AttachDiskWhileBeingDetached)$/,
-    `This error is transient. ${AGAIN}`,
-  ],
-  [
-    /^(InvalidParameter|BadRequest|OperationNotAllowed)$/,
-    "Azure will refuse every such request until you correct what the error names.",
-  ],
-];
-
-export function adviceOn(error: string): string {
-  const code = azureErrorIn(error)?.code ?? "";
-  const advice = ADVICE.find(([codes]) => codes.test(code))?.[1];
-  return `${advice ?? "Correct what the error names."} The whole error:`;
+/** Of an error that came from Azure, only Azure's part. */
+export function essenceOf(text: string): string {
+  const error = azureErrorIn(text);
+  return error?.message ? `${error.code}: ${error.message}` : text;
 }

@@ -1,15 +1,26 @@
-// Whether the volume controller would bind a volume to the claim that it names.
+// Which claim a volume has, and whether the volume controller would bind the two.
 import { parseQuantity } from "../../core/quantity";
-import type { Claim, Volume } from "./kinds";
+import { sizeAskedBy, type Claim } from "./claim";
+import type { Volume } from "./volume";
 
-/** It waits for any claim of that name. With a UID, it is for one claim that may be long gone. */
-export const isReserved = ({ spec: { claimRef } }: Volume): boolean => !!claimRef && !claimRef.uid;
+export const isOwnClaim = (volume: Volume, claim?: Claim): boolean =>
+  !!claim && claim.metadata.uid === volume.spec.claimRef?.uid;
 
-export const isRetained = ({ spec }: Volume): boolean =>
-  spec.persistentVolumeReclaimPolicy === "Retain";
+/** Whether the two name each other. Manifests have neither a UID nor a phase. */
+export function belongTogether(volume: Volume, claim: Claim): boolean {
+  const isSameClaim =
+    !volume.spec.claimRef?.uid || !claim.metadata.uid || isOwnClaim(volume, claim);
+  return (
+    isSameClaim && claim.spec.volumeName === volume.metadata.name && claim.status.phase !== "Lost"
+  );
+}
 
-export const sizeAskedBy = ({ spec }: Claim): string | undefined =>
-  spec.resources?.requests?.storage;
+/** Whether the volume controller has finished binding them. */
+export const areBound = (volume: Volume, claim?: Claim): boolean =>
+  volume.status.phase === "Bound" &&
+  claim?.status.phase === "Bound" &&
+  isOwnClaim(volume, claim) &&
+  belongTogether(volume, claim);
 
 export const isTooSmall = (claim: Claim, { spec }: Volume): boolean =>
   parseQuantity(sizeAskedBy(claim)) > parseQuantity(spec.capacity?.storage ?? "");
@@ -41,3 +52,6 @@ export function mismatchOf(claim: Claim, volume: Volume): string | undefined {
     return `it is ${volume.spec.accessModes.join(" and ")}, and the claim asks for ${claim.spec.accessModes.join(" and ")}`;
   return mismatchInKind(claim, volume);
 }
+
+export const isBoundElsewhere = (claim: Claim | undefined, { metadata }: Volume): boolean =>
+  (claim?.spec.volumeName ?? metadata.name) !== metadata.name;

@@ -1,47 +1,22 @@
-// Whether a disk can be copied into another class, and which class to take. No cluster is asked.
+// Whether a disk can be copied into another class, and which class to take.
 import { AZURE_DISK_DRIVER } from "../../core";
-import { isZoneRedundant } from "./azure-disk";
-import {
-  isAzureDisk,
-  isV2OrUltra,
-  parameter,
-  parametersOf,
-  traitsOfClass,
-  traitsOfVolume,
-  wasProvisioned,
-  type DiskClass,
-  type DiskVolume,
-  type Traits,
-} from "./disk-traits";
-
-export interface StorageSetup<Class extends DiskClass = DiskClass> {
-  classes: Class[];
-  /** The resource group that is deleted with the cluster, if a node's `providerID` shows it. */
-  nodeGroup?: string;
-}
-
-const isSame = (one?: string, other?: string): boolean =>
-  one?.toLowerCase() === other?.toLowerCase();
+import { equalsIgnoringCase, isV2OrUltra, isZoneRedundant } from "../../core/azure";
+import { Disks, type Disk } from "./disk";
+import { traitsOfClass, type StorageClass, type Traits } from "./storage-class";
 
 /** Why `migrate` cannot copy the disk into the class `to`, or else into any zone-redundant one. */
-export function whyNotMovable(
-  volume: DiskVolume,
-  { classes }: StorageSetup,
-  to?: DiskClass,
-): string | undefined {
-  if (!isAzureDisk(volume)) return "it is not an Azure disk";
-  if (/^https?:/i.test(volume.spec.azureDisk?.diskURI ?? ""))
+export function whyNotMovable(disk: Disk, to?: StorageClass): string | undefined {
+  if (/^https?:/i.test(disk.id))
     return "it is an unmanaged disk, which the driver cannot snapshot. Copy its files to a new PVC";
-  const disk = traitsOfVolume(volume, classes);
   if (disk.isShared)
     return "it is a shared disk, which machines outside the cluster may write to. Copy its data with the application's own tools";
-  if (to) return whyNotInto(to, disk, volume.spec.volumeMode === "Block");
+  if (to) return whyNotInto(to, disk, disk.volume.spec.volumeMode === "Block");
   return disk.sectorBytes === 512
     ? undefined
     : `it has ${disk.sectorBytes}-byte sectors, and a zone-redundant disk has 512-byte ones. Copy its files to a new PVC`;
 }
 
-function whyNotInto(to: DiskClass, disk: Traits, isBlock: boolean): string | undefined {
+function whyNotInto(to: StorageClass, disk: Traits, isBlock: boolean): string | undefined {
   const [name, copy] = [`the class ${to.metadata.name}`, traitsOfClass(to)];
   if (to.provisioner !== AZURE_DISK_DRIVER)
     return `${name} has the provisioner ${to.provisioner}. Choose a class of ${AZURE_DISK_DRIVER}`;
@@ -49,7 +24,7 @@ function whyNotInto(to: DiskClass, disk: Traits, isBlock: boolean): string | und
     return `it has ${disk.sectorBytes}-byte sectors, and ${name} makes ${copy.sectorBytes}-byte ones. Choose a class with the same, or copy its files to a new PVC`;
   if (!isBlock && copy.fsType !== disk.fsType)
     return `its file system is ${disk.fsType}, and ${name} mounts ${copy.fsType}. Choose a class with fsType ${disk.fsType}`;
-  if (copy.subscription && !isSame(copy.subscription, disk.subscription))
+  if (copy.subscription && !equalsIgnoringCase(copy.subscription, disk.subscription))
     return `${name} makes disks in another subscription, which a snapshot cannot reach. Choose another class`;
   return undefined;
 }
@@ -60,49 +35,39 @@ export function zoneRedundantSkuFor({ sku }: Traits): string | undefined {
   return /^(Premium|Ultra)/i.test(sku) ? "Premium_ZRS" : "StandardSSD_ZRS";
 }
 
-/** Whether the disk is known to be in the resource group that goes with the cluster. */
-function diesWithCluster(volume: DiskVolume, { classes, nodeGroup }: StorageSetup): boolean {
-  if (nodeGroup) return isSame(traitsOfVolume(volume, classes).group, nodeGroup);
-  const isByDefault = wasProvisioned(volume) || !!volume.spec.azureDisk;
-  return isByDefault && !parameter(parametersOf(volume, classes), "resourcegroup");
-}
+const mayLeaveGroup = (disk: Disk): boolean => disk.diesWithCluster ?? disk.wasGivenNoGroup;
 
-function outlivesCluster(to: DiskClass, { nodeGroup }: StorageSetup): boolean {
+function outlivesCluster(to: StorageClass, disks: Disks): boolean {
   const { group } = traitsOfClass(to);
-  return !!group && !isSame(group, nodeGroup);
+  return !!group && !disks.isNodeGroup(group);
 }
 
 /**
  * The zone-redundant classes that keep the disk's group, tier, file system and encryption set, by
  * name. A disk may leave the node resource group, and does if some class lets it.
  */
-export function classesThatKeep<Class extends DiskClass>(
-  volume: DiskVolume,
-  setup: StorageSetup<Class>,
-): Class[] {
-  const disk = traitsOfVolume(volume, setup.classes);
-  const keeping = setup.classes.filter((to) => {
+export function classesThatKeep(disk: Disk, disks: Disks): StorageClass[] {
+  const keeping = [...disks.classes.values()].filter((to) => {
     const copy = traitsOfClass(to);
     return (
-      !whyNotMovable(volume, setup, to) &&
+      !whyNotMovable(disk, to) &&
       !copy.isShared &&
       copy.sku === zoneRedundantSkuFor(disk) &&
-      isSame(copy.encryptionSet, disk.encryptionSet) &&
-      (isSame(copy.group, disk.group) || diesWithCluster(volume, setup))
+      equalsIgnoringCase(copy.encryptionSet, disk.encryptionSet) &&
+      (equalsIgnoringCase(copy.group, disk.group) || mayLeaveGroup(disk))
     );
   });
-  const lasting = keeping.filter((to) => outlivesCluster(to, setup));
+  const lasting = keeping.filter((to) => outlivesCluster(to, disks));
   return (lasting.length > 0 ? lasting : keeping).toSorted((one, other) =>
     one.metadata.name.localeCompare(other.metadata.name),
   );
 }
 
 /** The parameters of a class that `classesThatKeep` would find, as in "skuName Premium_ZRS". */
-export function classNeededFor(volume: DiskVolume, setup: StorageSetup): string {
-  const disk = traitsOfVolume(volume, setup.classes);
+export function classNeededFor(disk: Disk): string {
   return Object.entries({
     skuName: zoneRedundantSkuFor(disk) ?? "Premium_ZRS or StandardSSD_ZRS",
-    resourceGroup: diesWithCluster(volume, setup) ? undefined : disk.group,
+    resourceGroup: mayLeaveGroup(disk) ? undefined : disk.group,
     fsType: disk.fsType === "ext4" ? undefined : disk.fsType,
     diskEncryptionSetID: disk.encryptionSet,
   })
@@ -111,15 +76,15 @@ export function classNeededFor(volume: DiskVolume, setup: StorageSetup): string 
 }
 
 /** What the disk has and its copy in the class `to` would lack. */
-export function lossesOf(volume: DiskVolume, setup: StorageSetup, to: DiskClass): string[] {
-  const [disk, copy] = [traitsOfVolume(volume, setup.classes), traitsOfClass(to)];
+export function lossesOf(disk: Disk, to: StorageClass, disks: Disks): string[] {
+  const copy = traitsOfClass(to);
   const { name } = to.metadata;
   const isPremium = (traits: Traits): boolean => zoneRedundantSkuFor(traits) === "Premium_ZRS";
   const isSlower = isPremium(disk) && (!isPremium(copy) || isV2OrUltra(disk.sku));
   const losses: [boolean, string][] = [
     [
-      !diesWithCluster(volume, setup) && !outlivesCluster(to, setup),
-      `The copy will be in the node resource group, which is deleted with the cluster. The disk is now in ${disk.group}, which is not. To keep that, choose a class with resourceGroup.`,
+      !mayLeaveGroup(disk) && !outlivesCluster(to, disks),
+      `The copy will be in the node resource group, which is deleted with the cluster. The disk is now in ${disk.group}, which ${disk.diesWithCluster === false ? "is not" : "may not be"}. To keep that, choose a class with resourceGroup.`,
     ],
     [
       !!disk.encryptionSet && !copy.encryptionSet,

@@ -1,7 +1,8 @@
+// A disk as `az disk list` prints it.
 import { z } from "zod";
 import { field, isObject } from "../../core";
+import { CREATED_FOR, isZoneRedundant } from "../../core/azure";
 import { CLASS_TAG, CLUSTER_TAG } from "../../core/disk-tags";
-import { isZoneRedundant } from "./azure-disk";
 
 const DISK_ID =
   /^\/subscriptions\/[^/]+\/resourceGroups\/[^/]+\/providers\/Microsoft\.Compute\/disks\/[^/]+$/i;
@@ -22,12 +23,13 @@ const listedDisk = z.object({
   provisioningState: z.string().nullish(),
   managedBy: z.string().nullish(),
   maxShares: z.coerce.number().nullish(),
-  creationData: z.unknown().optional(),
+  creationData: z.object({ logicalSectorSize: size }).nullish(),
+  encryption: z.object({ diskEncryptionSetId: z.string().nullish() }).nullish(),
   timeCreated: z.string().nullish(),
   tags: z.record(z.string(), z.unknown()).nullish(),
 });
 
-export interface Disk {
+export interface ListedDisk {
   id: string;
   name: string;
   region: string;
@@ -40,13 +42,16 @@ export interface Disk {
   attachedTo?: string;
   /** How many VMs can attach it at once. */
   maxShares: number;
+  encryptionSet?: string;
+  /** Only Premium SSD v2 and Ultra disks say it. */
+  sectorBytes?: number;
   created?: string;
   /** From the tags, which anybody may have edited: not yet validated. */
   tagged: Partial<Record<"namespace" | "claim" | "volume" | "storageClass" | "cluster", string>>;
 }
 
 /** One item of what `az disk list` or `az disk show` prints. */
-export function parseDisk(item: unknown, index: number): Disk {
+export function parseDisk(item: unknown, index: number): ListedDisk {
   const properties = field(item, "properties");
   const flat = isObject(item) && isObject(properties) ? { ...properties, ...item } : item;
   const refuse = (name: string): Error =>
@@ -73,7 +78,7 @@ function fieldDroppedByQuery(disk: Listed): string | undefined {
 const gibibytesOf = (disk: Listed): number =>
   disk.diskSizeGB ?? disk.diskSizeGb ?? Math.floor((disk.diskSizeBytes ?? 0) / 2 ** 30);
 
-function describe(disk: Listed, gibibytes: number): Disk {
+function describe(disk: Listed, gibibytes: number): ListedDisk {
   return {
     id: disk.id,
     name: disk.name,
@@ -85,21 +90,35 @@ function describe(disk: Listed, gibibytes: number): Disk {
     provisioningState: disk.provisioningState ?? "Succeeded",
     attachedTo: disk.managedBy?.split("/").at(-1) || undefined,
     maxShares: disk.maxShares || 1,
-    created: disk.timeCreated ?? undefined,
+    ...detailsOf(disk),
     tagged: readTags(disk.tags ?? {}),
   };
 }
 
+const detailsOf = (
+  disk: Listed,
+): Pick<ListedDisk, "created" | "encryptionSet" | "sectorBytes"> => ({
+  created: disk.timeCreated ?? undefined,
+  encryptionSet: disk.encryption?.diskEncryptionSetId ?? undefined,
+  sectorBytes: disk.creationData?.logicalSectorSize ?? undefined,
+});
+
+/** As a volume's node affinity has them. "" is the driver's zone for a node outside the zones. */
+export function zonesOfListed({ sku, region, zone }: ListedDisk): string[] {
+  if (isZoneRedundant(sku)) return [...[1, 2, 3, 4].map((number) => `${region}-${number}`), ""];
+  return [zone ? `${region}-${zone}` : ""];
+}
+
 /** Azure ignores the case of a tag's name. */
-function readTags(tags: Record<string, unknown>): Disk["tagged"] {
+function readTags(tags: Record<string, unknown>): ListedDisk["tagged"] {
   const tag = (wanted: string): string | undefined => {
     const [, value] = Object.entries(tags).find(([name]) => name.toLowerCase() === wanted) ?? [];
     return String(value ?? "").trim() || undefined;
   };
   return {
-    namespace: tag("kubernetes.io-created-for-pvc-namespace"),
-    claim: tag("kubernetes.io-created-for-pvc-name"),
-    volume: tag("kubernetes.io-created-for-pv-name"),
+    namespace: tag(CREATED_FOR.namespace),
+    claim: tag(CREATED_FOR.claim),
+    volume: tag(CREATED_FOR.volume),
     storageClass: tag(CLASS_TAG),
     cluster: tag(CLUSTER_TAG),
   };

@@ -1,7 +1,23 @@
 // Node selectors and tolerations, as the scheduler reads them.
+import { z } from "zod";
 import { admits, requirementOf, type Requirement } from "../../core/requirements";
 import { getOrCreate } from "./get-or-create";
-import type { Expression, Node, Pod, Taint, Term, Toleration } from "./kinds";
+import { listOf, optional, text } from "./metadata";
+import type { Node } from "./node";
+
+export const expression = z.object({ key: z.string(), operator: z.string(), values: listOf(text) });
+export const nodeSelector = z.object({
+  nodeSelectorTerms: listOf(
+    z.object({ matchExpressions: listOf(expression), matchFields: listOf(expression) }),
+  ),
+});
+export const taint = z.object({ key: z.string(), value: text.optional(), effect: z.string() });
+export const toleration = taint.partial().extend({ operator: optional });
+
+export type Expression = z.output<typeof expression>;
+export type Term = z.output<typeof nodeSelector>["nodeSelectorTerms"][number];
+export type Taint = z.output<typeof taint>;
+export type Toleration = z.output<typeof toleration>;
 
 /** A node must match one of the terms. */
 export type Rule = Term[];
@@ -17,15 +33,6 @@ export const termOf = (matchExpressions: Expression[]): Term => ({
 });
 export const asExpressions = (labels: Record<string, string>): Expression[] =>
   Object.entries(labels).map(([key, value]) => oneOf(key, [value]));
-
-export const requiredAffinityOf = ({ spec }: Pod): Rule | undefined =>
-  spec.affinity?.nodeAffinity?.requiredDuringSchedulingIgnoredDuringExecution?.nodeSelectorTerms;
-
-export function ownRulesOf(pod: Pod): Rule[] {
-  const selector = asExpressions(pod.spec.nodeSelector);
-  const affinity = requiredAffinityOf(pod);
-  return [...(selector.length > 0 ? [[termOf(selector)]] : []), ...(affinity ? [affinity] : [])];
-}
 
 const compiled = new WeakMap<Expression, Requirement>();
 

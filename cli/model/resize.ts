@@ -1,5 +1,6 @@
 import { parseQuantity } from "../../core/quantity";
-import type { Claim, Volume } from "./objects";
+import type { Claim } from "./claim";
+import type { Volume } from "./volume";
 
 /**
  * A claim that is bound again takes its volume's size, or this annotation's if the volume has it.

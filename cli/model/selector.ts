@@ -1,36 +1,29 @@
 // Label selectors, as objects hold them and as kubectl's -l takes them.
 import { z } from "zod";
+import { texts } from "./metadata";
+import { acceptAll, asExpressions, expression, type Expression } from "./node-selector";
 
-export const selector = z.object({
-  matchLabels: z.record(z.string(), z.string()).default({}),
-  matchExpressions: z
-    .array(
-      z.object({ key: z.string(), operator: z.string(), values: z.array(z.string()).default([]) }),
-    )
-    .default([]),
+export const labelSelector = z.object({
+  matchLabels: texts.optional(),
+  matchExpressions: z.array(expression).optional(),
 });
-export type Selector = z.output<typeof selector>;
+export type LabelSelector = z.output<typeof labelSelector>;
 
-export function selects(
-  { matchLabels, matchExpressions }: Selector,
+export const expressionsIn = ({
+  matchLabels = {},
+  matchExpressions = [],
+}: LabelSelector): Expression[] => [...asExpressions(matchLabels), ...matchExpressions];
+
+export const selectsLabels = (
+  selector: LabelSelector,
   labels: Record<string, string> = {},
-): boolean {
-  return (
-    Object.entries(matchLabels).every(([key, value]) => labels[key] === value) &&
-    matchExpressions.every(({ key, operator, values }) => {
-      const isMet = operator.endsWith("In")
-        ? values.some((value) => labels[key] === value)
-        : Object.hasOwn(labels, key);
-      return isMet !== operator.includes("Not");
-    })
-  );
-}
+): boolean => acceptAll(expressionsIn(selector), labels);
 
 const PRESENCE = /^(!?)\s*([\w./-]+)$/;
 const EQUALITY = /^([\w./-]+)\s*(!=|==?)\s*([\w.-]*)$/;
 const MEMBERSHIP = /^([\w./-]+)\s+(in|notin)\s*\(([\w\s.,-]*)\)$/;
 
-export function parseSelector(text: string): Selector {
+export function parseSelector(text: string): LabelSelector {
   // A comma inside brackets separates values.
   const parts = text.split(/,(?![^(]*\))/).map((part) => part.trim());
   const matchExpressions = parts.map((part) => {
@@ -45,5 +38,5 @@ export function parseSelector(text: string): Selector {
     const operator = ["!=", "notin"].includes(sign) ? "NotIn" : "In";
     return { key, operator, values: list.split(",").map((value) => value.trim()) };
   });
-  return { matchLabels: {}, matchExpressions };
+  return { matchExpressions };
 }

@@ -1,41 +1,39 @@
-// Pods and their controllers, as far as it takes to stop and start those that mount a claim.
+// Pods' controllers: who would make a pod again, and which claims it would use.
 import { z } from "zod";
-import type { Api } from "../read/api";
-import { inNamespace, metadata, type Owned } from "./objects";
-import { claimsOf, podVolumes } from "./pod";
-import { selector } from "./selector";
+import type { Claim } from "./claim";
+import {
+  briefMetadata,
+  inNamespaceWithOwners,
+  listOf,
+  metadata,
+  type Owned,
+  type Owner,
+} from "./metadata";
+import { hasEnded, podsMounting, podVolumes, type Pod } from "./pod";
+import { labelSelector } from "./selector";
 
-export const livePod = z.object({
-  metadata: z.object({ ...metadata.shape, namespace: z.string() }),
-  spec: z.object({ nodeName: z.string().optional(), volumes: podVolumes }),
-  status: z
-    .object({
-      phase: z.string().optional(),
-      conditions: z.array(z.object({ type: z.string(), status: z.string() })).optional(),
-    })
-    .default({}),
-});
-export type Pod = z.output<typeof livePod>;
+/** Those whose pods a hold can stop and start. */
+export const CONTROLLER_KINDS = ["StatefulSet", "ReplicaSet", "Deployment"] as const;
+export type ControllerKind = (typeof CONTROLLER_KINDS)[number] | "DaemonSet";
 
-export const KINDS = ["StatefulSet", "ReplicaSet", "Deployment"] as const;
-export type Kind = (typeof KINDS)[number];
-
-export const controller = z.object({
-  metadata: z.object({ ...metadata.shape, namespace: z.string() }),
+const controller = z.object({
+  metadata: metadata.extend(inNamespaceWithOwners),
   spec: z.object({
     replicas: z.number().default(1),
     ordinals: z.object({ start: z.number().optional() }).optional(),
-    template: z.object({ spec: z.object({ volumes: podVolumes }) }),
-    volumeClaimTemplates: z
-      .array(z.object({ metadata: z.object({ name: z.string() }) }))
-      .default([]),
+    template: z.object({ spec: z.object({ volumes: podVolumes }).prefault({}) }).prefault({}),
+    volumeClaimTemplates: listOf(z.object({ metadata: z.object({ name: z.string() }) })),
   }),
 });
-export type Controller = z.output<typeof controller> & { kind: Kind };
+export type Controller = z.output<typeof controller> & { kind: ControllerKind };
 
-const budget = z.object({
-  metadata,
-  spec: z.object({ selector: selector.optional() }),
+/** The API server leaves the kind off a typed list's items. */
+export const controllerOfKind = (kind: ControllerKind): z.ZodType<Controller> =>
+  controller.transform((read) => ({ ...read, kind }));
+
+export const budget = z.object({
+  metadata: briefMetadata,
+  spec: z.object({ selector: labelSelector.optional() }),
   status: z
     .object({ expectedPods: z.number().default(0), desiredHealthy: z.number().default(0) })
     .prefault({}),
@@ -49,41 +47,9 @@ export interface Workloads {
   budgets: Budget[];
 }
 
-export const controllersPath = (namespace: string, kind: Kind): string =>
-  inNamespace(namespace, `${kind.toLowerCase()}s`, "/apis/apps/v1");
-
-export async function readControllers(
-  api: Api,
-  namespace: string,
-  kind: Kind,
-): Promise<Controller[]> {
-  const items = await api.list(controllersPath(namespace, kind), controller);
-  return items.map((item) => ({ ...item, kind }));
-}
-
-export async function readWorkloads(api: Api, namespace: string): Promise<Workloads> {
-  const [pods, budgets, ...controllers] = await Promise.all([
-    api.list(inNamespace(namespace, "pods"), livePod),
-    api.list(inNamespace(namespace, "poddisruptionbudgets", "/apis/policy/v1"), budget),
-    ...KINDS.map((kind) => readControllers(api, namespace, kind)),
-  ]);
-  return { pods, budgets, controllers: controllers.flat() };
-}
-
-export const hasEnded = ({ status }: Pod): boolean =>
-  status.phase === "Succeeded" || status.phase === "Failed";
-
-export const isReady = ({ metadata, status }: Pod): boolean =>
-  !metadata.deletionTimestamp &&
-  !!status.conditions?.some(({ type, status }) => type === "Ready" && status === "True");
-
-export const podsMounting = (pods: Pod[], claims: string[]): Pod[] =>
-  pods.filter((pod) => claimsOf(pod).some(({ name }) => claims.includes(name)));
-
-export type Owner = NonNullable<Owned["metadata"]["ownerReferences"]>[number];
-
+/** Only the owner that is marked as its controller makes a pod again. */
 export const ownerOf = ({ metadata }: Owned): Owner | undefined =>
-  metadata.ownerReferences?.find(({ controller }) => controller);
+  metadata.ownerReferences.find(({ controller }) => controller);
 
 export const controllerOf = (owned: Owned, controllers: Controller[]): Controller | undefined =>
   controllers.find(({ metadata }) => metadata.uid === ownerOf(owned)?.uid);
@@ -114,7 +80,10 @@ export function podsWanted(user: Controller, claims: string[]): number {
 }
 
 /** As in StatefulSet/db: the outermost known owner of the claims' pods, or of those to come. */
-export function workloadOf(claims: string[], { pods, controllers }: Workloads): string | undefined {
+export function workloadUsing(
+  claims: string[],
+  { pods, controllers }: Workloads,
+): string | undefined {
   const [pod] = podsMounting(pods, claims).filter((user) => !hasEnded(user));
   const direct = pod
     ? controllerOf(pod, controllers)
@@ -126,3 +95,37 @@ export function workloadOf(claims: string[], { pods, controllers }: Workloads): 
   const { kind, metadata } = controllerOf(direct, controllers) ?? direct;
   return `${kind}/${metadata.name}`;
 }
+
+export interface Workload {
+  kind: string;
+  name: string;
+}
+
+/** What users edit: for a ReplicaSet's pod, the Deployment. It needs no object but the pod. */
+export function workloadOf(pod: Pod): Workload | undefined {
+  const owner = ownerOf(pod);
+  const suffix = `-${pod.metadata.labels["pod-template-hash"]}`;
+  return owner?.kind === "ReplicaSet" && owner.name.endsWith(suffix)
+    ? { kind: "Deployment", name: owner.name.slice(0, -suffix.length) }
+    : owner;
+}
+
+/** An owner that is none of Kubernetes's own controllers: an operator's resource, or a Job. */
+export const foreignOwnerOf = ({ metadata }: Owned): Owner | undefined =>
+  metadata.ownerReferences.find(({ apiVersion }) => !["", "v1", "apps/v1"].includes(apiVersion));
+
+/** A Job may count a deleted pod as its last failure, and an operator may do anything. */
+const REPLACING = ["Deployment", "StatefulSet", "ReplicaSet", "DaemonSet", "ReplicationController"];
+
+/** Whether something is sure to make the pod again once it is deleted. */
+export const isReplaced = (pod: Pod): boolean => REPLACING.includes(workloadOf(pod)?.kind ?? "");
+
+/** A StatefulSet makes a missing claim of its template again, at once and empty. */
+export const comesFromTemplate = (pod: Pod, claimName: string): boolean =>
+  workloadOf(pod)?.kind === "StatefulSet" && claimName.endsWith(`-${pod.metadata.name}`);
+
+/** The place of the pod among the claim's owners, or -1. Such a claim is deleted with the pod. */
+export const indexAmongOwners = (pod: Pod, { metadata }: Claim): number =>
+  metadata.ownerReferences.findIndex(
+    ({ kind, name }) => kind === "Pod" && name === pod.metadata.name,
+  );

@@ -1,8 +1,10 @@
 import { ZONE_KEYS } from "../../core";
-import { DRIVER_ZONE_LABEL } from "../../core/labels";
+import { DRIVER_ZONE_LABEL, ZONE_LABEL } from "../../core/labels";
 import { canonicalKey, REGIONAL } from "../../core/requirements";
-import type { Expression, Node, Objects } from "./kinds";
-import { accepts, isEmpty, type Rule } from "./node-selector";
+import type { Node } from "./node";
+import { accepts, isEmpty, type Expression, type Rule } from "./node-selector";
+import type { Objects } from "./snapshot";
+import { affinityOf } from "./volume";
 
 export { REGIONAL };
 export const REGION_LABEL = "topology.kubernetes.io/region";
@@ -59,7 +61,7 @@ export const regionsNamedIn = (expressions: Expression[]): string[] =>
   ].map((region) => region.toLowerCase());
 
 /** As the nodes show it, or else the pools. */
-export function regionOf({ nodes, pools }: Objects): string | undefined {
+export function regionOf({ nodes, nodepools: pools }: Objects): string | undefined {
   return [
     ...nodes.map((node) => node.metadata.labels[REGION_LABEL] ?? regionOfZone(zoneOfNode(node))),
     ...pools.flatMap(({ spec }) => regionsNamedIn(spec.template.spec.requirements)),
@@ -70,11 +72,12 @@ export function regionOf({ nodes, pools }: Objects): string | undefined {
  * The zones that exist. A region with zones has three. The driver writes a fourth into every
  * zone-redundant volume, so only a node, a pool or a zonal disk shows that it is real.
  */
-export function knownZones({ nodes, pools, volumes }: Objects, region?: string): string[] {
-  const ofVolumes = volumes.map(({ spec }) =>
-    zonesNamedBy(spec.nodeAffinity?.required?.nodeSelectorTerms ?? []).filter(
-      (zone) => !region || regionOfZone(zone) === region,
-    ),
+export function knownZones(
+  { nodes, nodepools: pools, persistentvolumes: volumes }: Objects,
+  region?: string,
+): string[] {
+  const ofVolumes = volumes.map((volume) =>
+    zonesNamedBy(affinityOf(volume)).filter((zone) => !region || regionOfZone(zone) === region),
   );
   const real = [
     ...nodes.map(zoneOfNode),
@@ -86,3 +89,9 @@ export function knownZones({ nodes, pools, volumes }: Objects, region?: string):
   );
   return [...new Set([...real, ...firstThree])].filter((zone) => zone !== REGIONAL).sort();
 }
+
+/** In-tree volumes name these labels, which AKS's nodes no longer have. Each with its successor. */
+export const RETIRED_LABELS = new Map([
+  ["failure-domain.beta.kubernetes.io/zone", ZONE_LABEL],
+  ["failure-domain.beta.kubernetes.io/region", REGION_LABEL],
+]);

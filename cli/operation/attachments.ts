@@ -1,13 +1,6 @@
-import { z } from "zod";
+import { attachment } from "../model/attachment";
 import type { Api } from "../read/api";
 import { sharedList } from "../read/shared-list";
-
-const attachment = z.object({
-  spec: z.object({
-    nodeName: z.string(),
-    source: z.object({ persistentVolumeName: z.string().optional() }),
-  }),
-});
 
 /** Gives the node that one of some volumes is attached to. */
 export type AttachedNode = (volumes: string[]) => Promise<string | undefined>;

@@ -2,9 +2,10 @@
 // then refuses every change to a split volume, also its deletion.
 import { z } from "zod";
 import { ADMISSION_NAME, field } from "../../core";
-import { shellWord } from "../../core/shell-word";
+import { inProse, kubectl, type Command, type Connection } from "../advice/command";
+import { patchWebhooks } from "../advice/operations";
 import { hasStatus, type Api } from "../read/api";
-import { named, VOLUMES } from "../model/objects";
+import { named, VOLUMES } from "../read/paths";
 
 const CONFIGURATIONS = "/apis/admissionregistration.k8s.io/v1/mutatingwebhookconfigurations";
 const strings = z.array(z.string()).default([]);
@@ -22,7 +23,7 @@ const PROBLEM =
 export async function conflictingWebhookRefusal(
   api: Api,
   volume: string,
-  flags: string,
+  connection: Connection,
 ): Promise<string | undefined> {
   const error = await api
     .send("PATCH", `${named(VOLUMES, volume)}?dryRun=All`, {})
@@ -36,10 +37,10 @@ export async function conflictingWebhookRefusal(
   );
   const [only, second] = suspects;
   if (only && !second)
-    return `${PROBLEM}: ${only.name}. Limit it to CREATE, also where it is deployed from: kubectl${flags} ${only.patch}`;
+    return `${PROBLEM}: ${only.name}. Limit it to CREATE, also where it is deployed from: ${inProse(only.patch, connection)}`;
   const which = only
     ? `It is one of ${suspects.map(({ name }) => name).join(", ")}`
-    : `Find it with kubectl${flags} get mutatingwebhookconfigurations -o yaml`;
+    : `Find it with: ${inProse(kubectl("get", "mutatingwebhookconfigurations", "-o", "yaml"), connection)}`;
   return `${PROBLEM}. ${which}. Limit its operations on persistentvolumes to CREATE`;
 }
 
@@ -47,7 +48,7 @@ export async function conflictingWebhookRefusal(
 function suspectsIn({
   metadata,
   webhooks,
-}: z.output<typeof configuration>): { name: string; patch: string }[] {
+}: z.output<typeof configuration>): { name: string; patch: Command[] }[] {
   return webhooks.flatMap(({ name, rules }, webhook) => {
     // Ours leaves a stored node affinity alone. The blog post's configuration has the same name as ours.
     if (name === ADMISSION_NAME) return [];
@@ -63,7 +64,7 @@ function suspectsIn({
           ]
         : [],
     );
-    const patch = `patch mutatingwebhookconfiguration ${shellWord(metadata.name)} --type json -p ${shellWord(JSON.stringify(changes))}`;
+    const patch = patchWebhooks(metadata.name, changes);
     return changes.length > 0 ? [{ name: `${name} in ${metadata.name}`, patch }] : [];
   });
 }

@@ -2,10 +2,9 @@ import { createHash } from "node:crypto";
 import { z } from "zod";
 import { messageOf } from "../../core";
 import { jsonOrNothing } from "../../core/json";
-import { shellWord } from "../../core/shell-word";
+import { metadata } from "../model/metadata";
 import { hasStatus, type Api } from "../read/api";
-import { inNamespace, metadata, named } from "../model/objects";
-import { JOURNAL_NAMESPACE } from "../commands/flags";
+import { inNamespace, named } from "../read/paths";
 import type { Request } from "./step";
 
 const KEY = "journal.json";
@@ -43,12 +42,6 @@ export class JournalStore<Content extends object> {
     private readonly format: JournalFormat<Content>,
   ) {
     this.collection = inNamespace(namespace, "configmaps");
-  }
-
-  /** What a command in advice needs in order to find these journals. */
-  get flag(): string {
-    const [, , usual] = JOURNAL_NAMESPACE;
-    return this.namespace === usual ? "" : ` --journal-namespace ${shellWord(this.namespace)}`;
   }
 
   nameFor(subject: string): string {
@@ -103,6 +96,10 @@ export class JournalStore<Content extends object> {
   toRemove(subject: string, { uid, resourceVersion }: Revision): Request {
     const body = { preconditions: { uid, resourceVersion } };
     return { method: "DELETE", path: this.pathFor(subject), body };
+  }
+
+  isFor({ path }: Request): boolean {
+    return path.startsWith(this.collection);
   }
 
   async send({ method, path, body }: Request): Promise<void> {

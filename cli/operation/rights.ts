@@ -1,6 +1,6 @@
-import type { Api } from "../read/api";
-import { missingRights, type Right } from "./missing-rights";
+import { field } from "../../core";
 import { say } from "../output/print";
+import type { Api } from "../read/api";
 import { OTHER_NAMESPACE } from "./journal";
 
 const ADMISSION = "admissionregistration.k8s.io";
@@ -37,4 +37,36 @@ export async function checkRights(api: Api, rights: Right[], apply?: boolean): P
   if (apply) throw new Error(`${message}. Nothing was changed`);
   say(`--apply would be refused: ${message}.`);
   return false;
+}
+
+/** Those without which a repair could not be finished. */
+export const repairRights = (namespace: string): Right[] => [
+  { resource: "persistentvolumes", verbs: ["get", "list", "create", "patch", "delete"] },
+  { resource: "persistentvolumeclaims", verbs: ["get"] },
+  { group: "storage.k8s.io", resource: "volumeattachments", verbs: ["list"] },
+  { resource: "configmaps", namespace, verbs: ["get", "list", "create", "update", "delete"] },
+];
+
+export interface Right {
+  group?: string;
+  resource: string;
+  subresource?: string;
+  namespace?: string;
+  verbs: string[];
+}
+
+/** Those of `rights` that the caller lacks, as in "delete persistentvolumes". */
+export async function missingRights(api: Api, rights: Right[]): Promise<string[]> {
+  const wanted = rights.flatMap(({ verbs, ...what }) => verbs.map((verb) => ({ ...what, verb })));
+  const missing = await Promise.all(
+    wanted.map(async (resourceAttributes) => {
+      const path = "/apis/authorization.k8s.io/v1/selfsubjectaccessreviews";
+      const review = await api.send("POST", path, { spec: { resourceAttributes } });
+      const { verb, resource, subresource, namespace } = resourceAttributes;
+      if (field(field(review, "status"), "allowed")) return [];
+      const what = subresource ? `${resource}/${subresource}` : resource;
+      return [`${verb} ${what}${namespace ? ` in ${namespace}` : ""}`];
+    }),
+  );
+  return missing.flat();
 }

@@ -1,4 +1,6 @@
 // The steps of an operation are plain data, so that a pure function can choose them.
+import { essenceOf } from "../model/azure-error";
+import { oneLine } from "../output/wording";
 
 export interface Request {
   method: "POST" | "PUT" | "PATCH" | "DELETE";
@@ -26,7 +28,11 @@ interface Stored {
   metadata: { uid: string; resourceVersion: string };
 }
 
-export const wait = (reason: string, detail?: string): Wait => ({ kind: "wait", reason, detail });
+export const wait = (reason: string, detail?: string): Wait => ({
+  kind: "wait",
+  reason,
+  detail: detail && oneLine(essenceOf(detail)),
+});
 
 export const failing = (reason: string, detail: string): Wait => ({
   ...wait(reason, detail),

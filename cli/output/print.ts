@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import { styleText } from "node:util";
 
 /** Exit codes: found nothing, or done; found something; could not do the job. */
@@ -16,27 +17,24 @@ export const printableLines = (text: string): string =>
     char === "\n" || char === "\t" || text.startsWith("\r\n", at) ? char : escape(char),
   );
 
-/** Progress and errors. */
-export function say(line: string): void {
-  process.stderr.write(`${printable(line)}\n`);
-}
+/** Random, so that no name or message from outside can pass for a command of ours. */
+const AROUND_COMMAND = randomUUID();
 
-export function printJson(value: object): void {
-  process.stdout.write(`${printableLines(JSON.stringify(value, null, 2))}\n`);
-}
+/** A command as part of a sentence. Printed as text, it gets a line of its own, which is never broken. */
+export const setApart = (commandLine: string): string =>
+  AROUND_COMMAND + commandLine + AROUND_COMMAND;
 
-export function printLines(lines: string[]): void {
-  process.stdout.write(lines.map((line) => `${printable(line)}\n`).join(""));
-}
+/** For JSON, and for whatever is stored. */
+export const asPlainText = (prose: string): string => prose.replaceAll(AROUND_COMMAND, "");
 
 /** The terminal's, or COLUMNS. A pipe has none, so that grep finds a whole sentence. */
 const width = (): number => Number(process.env.COLUMNS) || process.stdout.columns || Infinity;
 
-/** Prose as lines that fit the terminal. A word is never broken, so that a name can be copied. */
-export function wrapped(text: string, indent: string): string[] {
+/** A word is never broken, so that a name can be copied. */
+function wrapped(text: string, indent: string): string[] {
   const most = width();
   const lines: string[] = [];
-  for (const word of printable(text).split(" ")) {
+  for (const word of text.split(" ")) {
     const last = lines.at(-1);
     if (last === undefined || last.length + 1 + word.length > most) lines.push(indent + word);
     else lines[lines.length - 1] = `${last} ${word}`;
@@ -44,10 +42,42 @@ export function wrapped(text: string, indent: string): string[] {
   return lines;
 }
 
-/** Columns as kubectl prints them. The heading is bold on a terminal, unless NO_COLOR is set. */
+/** Prose as lines that fit the terminal, with each of its commands below the words that lead to it. */
+export function linesOfProse(prose: string, indent = ""): string[] {
+  const parts = printable(prose).split(AROUND_COMMAND);
+  if (parts.length === 1) return wrapped(parts.join(), indent);
+  return parts.flatMap((part, index) => {
+    if (index % 2 === 1) return `${indent}  ${part}`;
+    const words = part.replace(/^[.,]/, "").trim();
+    return words ? wrapped(words, indent) : [];
+  });
+}
+
+const asText = (lines: string[]): string => lines.map((line) => `${printable(line)}\n`).join("");
+
+/** Progress, notes and errors. */
+export const say = (prose: string): void => sayLines(linesOfProse(prose));
+
+export const sayLines = (lines: string[]): void => void process.stderr.write(asText(lines));
+
+export const printLines = (lines: string[]): void => void process.stdout.write(asText(lines));
+
+export const printProse = (paragraphs: string[]): void =>
+  printLines(paragraphs.flatMap((prose) => linesOfProse(prose)));
+
+export function printJson(value: object): void {
+  process.stdout.write(`${printableLines(asPlainText(JSON.stringify(value, null, 2)))}\n`);
+}
+
+/**
+ * Columns as kubectl prints them. The heading is bold on a terminal, unless NO_COLOR is set. A command
+ * in the last cell, and all that follows it, goes below the row.
+ */
 export function printTable(heading: string[], rows: string[][]): void {
   if (rows.length === 0) return;
-  const cells = [heading, ...rows].map((row) => row.map((cell) => printable(cell) || "<none>"));
+  const cells = [heading, ...rows].map((row) =>
+    row.map((cell) => printable(cell.split(AROUND_COMMAND, 1).join()) || "<none>"),
+  );
   const widths = heading.map((_, column) =>
     cells.reduce((widest, row) => Math.max(widest, row[column]?.length ?? 0), 0),
   );
@@ -58,5 +88,11 @@ export function printTable(heading: string[], rows: string[][]): void {
       .join("   ")
       .trimEnd(),
   );
-  process.stdout.write(`${[styleText("bold", first), ...rest].join("\n")}\n`);
+  const lines = rest.flatMap((line, index) => [line, ...linesBelow(rows[index]?.at(-1))]);
+  process.stdout.write(`${[styleText("bold", first), ...lines].join("\n")}\n`);
+}
+
+function linesBelow(cell = ""): string[] {
+  const at = cell.indexOf(AROUND_COMMAND);
+  return at < 0 ? [] : linesOfProse(cell.slice(at), "  ");
 }

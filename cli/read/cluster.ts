@@ -1,6 +1,12 @@
+// A cluster as a source of objects.
 import type { z } from "zod";
-import { hasStatus, type Api } from "./api";
-import { gather, KINDS, type Resource, type Snapshot } from "../model/kinds";
+import type { Query } from "../../core/kube";
+import { HOLD_MARK } from "../model/marks";
+import { anything } from "../model/metadata";
+import { KINDS, type Resource } from "../model/snapshot";
+import { hasStatus, ifAllowed, type Api } from "./api";
+import { inNamespace, named } from "./paths";
+import type { Source } from "./source";
 
 /** Karpenter and the cluster autoscaler say with Normal events whether they start a node. */
 const EVENT_FILTERS = [
@@ -14,51 +20,47 @@ const OF_KARPENTER = ["NodeClaim", "NodePool"].map(
   (kind) => `type=Warning,involvedObject.kind=${kind}`,
 );
 
-/** Lists what bears on the pods of one namespace, or of all. Other namespaces share their nodes. */
-export async function readCluster(api: Api, namespace?: string): Promise<Snapshot> {
-  const forbidden: Resource[] = [];
-  let onlyNamespace: string | undefined;
+/** A cluster may lack Karpenter, or be older than admission policies. */
+const MAY_BE_UNKNOWN: Resource[] = ["nodepools", "nodeclaims", "validatingadmissionpolicies"];
 
-  async function listEvents<Item>(type: z.ZodType<Item>): Promise<Item[]> {
+export function clusterSource(api: Api): Source {
+  async function listEvents<Item>(type: z.ZodType<Item>, namespace?: string): Promise<Item[]> {
     const own = EVENT_FILTERS.map((fieldSelector) =>
       api.list(pathOf("events", namespace), type, { fieldSelector }),
     );
     const shared = ((namespace ?? "default") === "default" ? [] : OF_KARPENTER).map(
-      (fieldSelector) =>
-        api
-          .list(pathOf("events", "default"), type, { fieldSelector })
-          .catch((error: unknown) => (hasStatus(error, 403) ? [] : Promise.reject(error))),
+      async (fieldSelector) =>
+        (await ifAllowed(api.list(pathOf("events", "default"), type, { fieldSelector }))) ?? [],
     );
     return (await Promise.all([...own, ...shared])).flat();
   }
 
-  async function list<Item>(resource: Resource, type: z.ZodType<Item>): Promise<Item[]> {
-    if (resource === "events") return listEvents(type);
-    try {
-      return await api.list(pathOf(resource), type);
-    } catch (error) {
-      const isNamespaced = resource === "pods" || resource === "persistentvolumeclaims";
-      if (!hasStatus(error, 403) || !isNamespaced || namespace === undefined) throw error;
-      onlyNamespace = namespace;
-      return api.list(pathOf(resource, namespace), type);
-    }
-  }
-
-  const objects = await gather(async (resource, type) => {
-    try {
-      return await list(resource, type);
-    } catch (error) {
-      if (KINDS[resource].apiVersion.startsWith("karpenter") && hasStatus(error, 404)) return [];
-      if (resource === "pods" || !hasStatus(error, 403)) throw error;
-      forbidden.push(resource);
-      return [];
-    }
-  });
-  return { objects, forbidden: forbidden.sort(), onlyNamespace };
+  return {
+    namespace: api.namespace,
+    list(resource, { namespace, fieldSelector } = {}) {
+      const { type } = KINDS[resource];
+      if (resource === "events") return ifAllowed(listEvents(type, namespace));
+      const query: Query = {
+        ...(fieldSelector && { fieldSelector }),
+        ...(resource === "validatingadmissionpolicies" && { labelSelector: HOLD_MARK }),
+      };
+      return ifAllowed(
+        api
+          .list(pathOf(resource, namespace), type, query)
+          .catch((error: unknown) =>
+            hasStatus(error, 404) && MAY_BE_UNKNOWN.includes(resource) ? [] : Promise.reject(error),
+          ),
+      );
+    },
+    hasNamespace: (name) =>
+      ifAllowed(api.find(named("/api/v1/namespaces", name), anything).then(Boolean)),
+  };
 }
 
 function pathOf(resource: Resource, namespace?: string): string {
-  const { apiVersion } = KINDS[resource];
-  const scope = namespace === undefined ? "" : `/namespaces/${encodeURIComponent(namespace)}`;
-  return `/${apiVersion === "v1" ? "api" : "apis"}/${apiVersion}${scope}/${resource}`;
+  const { apiVersion, isNamespaced } = KINDS[resource];
+  const group = `/${apiVersion === "v1" ? "api" : "apis"}/${apiVersion}`;
+  return isNamespaced && namespace !== undefined
+    ? inNamespace(namespace, resource, group)
+    : `${group}/${resource}`;
 }

@@ -1,5 +1,5 @@
-import type { Range } from "./edits";
 import type { Path } from "../read/files/volumes";
+import type { Range } from "./edits";
 
 /** Where each list under the key `name` stands in valid JSON, by its path as JSON. */
 export function listsInJson(text: string, name: string): Map<string, Range> {

@@ -1,10 +1,10 @@
 import { termsOf, type Term } from "../../core";
 import { readDocuments, withoutMarks } from "../read/files/documents";
+import { jsonDocuments, type JsonDocument } from "../read/files/json-stream";
+import { volumesIn, type Path } from "../read/files/volumes";
 import { applyEdits, type Edit, type Range } from "./edits";
 import { listsInJson } from "./json-layout";
-import { jsonDocuments, type JsonDocument } from "../read/files/json-stream";
 import { termsRenderer } from "./render-terms";
-import { volumesIn, type Path } from "../read/files/volumes";
 import { YamlLayout } from "./yaml-layout";
 
 const TERMS = "nodeSelectorTerms";

@@ -1,8 +1,8 @@
 import { COLLECTION_STYLE, EVENT_ID, getScalarValue, SCALAR_STYLE } from "js-yaml";
 import type { Event, ScalarEvent } from "js-yaml";
 import { constructYaml, yamlEvents } from "../read/files/documents";
-import type { Range } from "./edits";
 import type { Path } from "../read/files/volumes";
+import type { Range } from "./edits";
 
 /** A node is the index of its first event. */
 type Node = number;

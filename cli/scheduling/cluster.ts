@@ -1,34 +1,19 @@
 import { AZURE_DISK_DRIVER } from "../../core";
-import { claimKeysOf } from "../model/pod";
-import { outagesAmong, type Outage } from "./health";
-import type {
-  Attachment,
-  Claim,
-  Event,
-  Node,
-  NodeClaim,
-  Pod,
-  Pool,
-  Resource,
-  Snapshot,
-  StorageClass,
-  Volume,
-} from "../model/kinds";
-import { ownerOf } from "../model/owners";
+import type { Attachment } from "../model/attachment";
+import type { Claim } from "../model/claim";
+import { Disks } from "../model/disk";
+import type { Event } from "../model/event";
 import { getOrCreate } from "../model/get-or-create";
-import { combine, requestsOf, type Amounts } from "./resources";
+import { byName, keyOf, type Named } from "../model/metadata";
+import type { Node, NodeClaim, Pool } from "../model/node";
+import { claimKeysOf, hasEnded, type Pod } from "../model/pod";
+import type { Resource, Snapshot } from "../model/snapshot";
+import type { StorageClass } from "../model/storage-class";
+import { claimKeyOf, type Volume } from "../model/volume";
+import { workloadOf, type Controller } from "../model/workload";
 import { knownZones, regionOf } from "../model/zones";
-
-interface Named {
-  metadata: { name: string; namespace?: string; uid?: string };
-}
-
-export const keyOf = ({ metadata: { namespace, name } }: Named): string =>
-  namespace === undefined ? name : `${namespace}/${name}`;
-
-/** An object that was read twice counts once. */
-const byName = <Item extends Named>(items: Item[]): Map<string, Item> =>
-  new Map(items.map((item) => [keyOf(item), item]));
+import { outagesAmong, type Outage } from "./health";
+import { combine, requestsOf, type Amounts } from "./resources";
 
 function groupBy<Item>(
   items: Iterable<Item>,
@@ -42,13 +27,8 @@ function groupBy<Item>(
   return groups;
 }
 
-export const isLive = ({ status }: Pod): boolean => !["Succeeded", "Failed"].includes(status.phase);
-
-export const isWaiting = ({ metadata, status }: Pod): boolean =>
-  status.phase === "Pending" && !metadata.deletionTimestamp;
-
-function workloadOf(pod: Pod): string | undefined {
-  const owner = ownerOf(pod);
+function workloadKeyOf(pod: Pod): string | undefined {
+  const owner = workloadOf(pod);
   return owner && `${pod.metadata.namespace}/${owner.kind}/${owner.name}`;
 }
 
@@ -70,6 +50,8 @@ export class Cluster {
   readonly nodes: Map<string, Node>;
   readonly pools: Map<string, Pool>;
   readonly nodeClaims: Map<string, NodeClaim>;
+  readonly statefulSets: Map<string, Controller>;
+  readonly disks: Disks;
   readonly region: string | undefined;
   readonly zones: string[];
   /** By zone. */
@@ -88,17 +70,18 @@ export class Cluster {
   /** For each node, what its pods of each priority request. */
   private readonly requested = new Map<string, Map<number, Amounts>>();
 
-  constructor({ objects, forbidden, omitted = [], onlyNamespace }: Snapshot) {
+  constructor(snapshot: Snapshot) {
+    const { objects, forbidden, omitted, onlyNamespace } = snapshot;
     this.forbidden = forbidden;
     this.omitted = omitted;
     this.onlyNamespace = onlyNamespace;
-    this.pods = [...byName(objects.pods).values()].filter(isLive);
-    this.claims = byName(objects.claims);
-    this.volumes = byName(objects.volumes);
-    this.classes = byName(objects.classes);
+    this.pods = [...byName(objects.pods).values()].filter((pod) => !hasEnded(pod));
+    this.disks = new Disks(snapshot);
+    ({ claims: this.claims, volumes: this.volumes, classes: this.classes } = this.disks);
     this.nodes = byName(objects.nodes);
-    this.pools = byName(objects.pools);
-    this.nodeClaims = byName(objects.nodeClaims);
+    this.pools = byName(objects.nodepools);
+    this.nodeClaims = byName(objects.nodeclaims);
+    this.statefulSets = byName(objects.statefulsets);
     this.region = regionOf(objects);
     this.zones = knownZones(objects, this.region);
     this.outages = new Map(outagesAmong(this.nodes.values()).map((each) => [each.zone, each]));
@@ -106,11 +89,9 @@ export class Cluster {
     for (const pod of this.pods) this.addRequestsOf(pod);
     this.podsByClaim = groupBy(this.pods, claimKeysOf);
     this.podsByNode = groupBy(this.pods, ({ spec }) => [spec.nodeName]);
-    this.podsByWorkload = groupBy(this.pods, (pod) => [workloadOf(pod)]);
-    this.volumesByClaim = groupBy(this.volumes.values(), ({ spec: { claimRef } }) => [
-      claimRef && `${claimRef.namespace}/${claimRef.name}`,
-    ]);
-    const attachments = [...byName(objects.attachments).values()];
+    this.podsByWorkload = groupBy(this.pods, (pod) => [workloadKeyOf(pod)]);
+    this.volumesByClaim = groupBy(this.volumes.values(), (volume) => [claimKeyOf(volume)]);
+    const attachments = [...byName(objects.volumeattachments).values()];
     this.attachmentsByVolume = groupBy(attachments, ({ spec }) => [
       spec.source.persistentVolumeName,
     ]);
@@ -118,7 +99,7 @@ export class Cluster {
       spec.attacher === AZURE_DISK_DRIVER ? [spec.nodeName] : [],
     );
     this.diskLimits = new Map(
-      objects.csiNodes.map(({ metadata, spec }) => [
+      objects.csinodes.map(({ metadata, spec }) => [
         metadata.name,
         spec.drivers?.find(({ name }) => name === AZURE_DISK_DRIVER)?.allocatable?.count,
       ]),
@@ -164,7 +145,7 @@ export class Cluster {
 
   /** All pods of its workload, with the pod itself. */
   replicasOf(pod: Pod): Pod[] {
-    return this.podsByWorkload.get(workloadOf(pod) ?? "") ?? [pod];
+    return this.podsByWorkload.get(workloadKeyOf(pod) ?? "") ?? [pod];
   }
 
   volumesNaming(claim: Named): Volume[] {

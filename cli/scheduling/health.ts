@@ -1,5 +1,5 @@
 // Which nodes and zones are down.
-import type { Node } from "../model/kinds";
+import type { Node } from "../model/node";
 import { REGIONAL, zoneOfNode } from "../model/zones";
 
 export const OUT_OF_SERVICE = "node.kubernetes.io/out-of-service";

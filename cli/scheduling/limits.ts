@@ -1,8 +1,8 @@
 // Whether a NodePool's limits leave room for another node, whose size only Karpenter knows.
 import { parseQuantity } from "../../core/quantity";
-import type { Pool } from "../model/kinds";
-import { combine, exceeds, GIB, sumOf, type Amounts } from "./resources";
+import type { Pool } from "../model/node";
 import { accepts } from "../model/node-selector";
+import { combine, exceeds, GIB, sumOf, type Amounts } from "./resources";
 
 /** No size that NAP uses is smaller. */
 const SMALLEST_VM = { cpu: 2, memory: 3.5 * GIB };

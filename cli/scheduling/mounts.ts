@@ -1,12 +1,13 @@
-import { mayProvisionDisks, STORAGE_PROVISIONER } from "../model/azure-disk";
-import { claimsOf } from "../model/pod";
-import { isAzureDisk, traitsOfClass, traitsOfVolume, type Traits } from "../model/disk-traits";
-import { isReserved, mismatchOf } from "../model/binding";
-import { perCluster, type Cluster } from "./cluster";
-import type { Claim, Pod, StorageClass, Volume } from "../model/kinds";
+import { mismatchOf } from "../model/binding";
+import { mayProvisionDisks, STORAGE_PROVISIONER, type Claim } from "../model/claim";
+import type { Disk } from "../model/disk";
 import { getOrCreate } from "../model/get-or-create";
-import { oneOf, ownRulesOf, termOf, type Rule } from "../model/node-selector";
+import { oneOf, termOf, type Rule } from "../model/node-selector";
+import { claimsOf, ownRulesOf, type Pod } from "../model/pod";
+import { traitsOfClass, type StorageClass } from "../model/storage-class";
+import { affinityOf, isAzureDisk, isReserved, type Volume } from "../model/volume";
 import { zonesNamedBy } from "../model/zones";
+import { perCluster, type Cluster } from "./cluster";
 
 /** One of a pod's claims, with as much as exists behind it. */
 export interface Mount {
@@ -14,6 +15,7 @@ export interface Mount {
   isEphemeral: boolean;
   claim?: Claim;
   volume?: Volume;
+  disk?: Disk;
   storageClass?: StorageClass;
 }
 
@@ -33,11 +35,13 @@ function lookUp(cluster: Cluster, pod: Pod): PodContext {
   const claims = new Map(claimsOf(pod).map((claim) => [claim.name, claim]));
   const mounts = [...claims.values()].map(({ name, isEphemeral }) => {
     const claim = cluster.claims.get(`${pod.metadata.namespace}/${name}`);
+    const volume = claim && volumeOf(cluster, claim);
     return {
       claimName: name,
       isEphemeral,
       claim,
-      volume: claim && volumeOf(cluster, claim),
+      volume,
+      disk: cluster.disks.of(volume),
       storageClass: cluster.classes.get(claim?.spec.storageClassName ?? ""),
     };
   });
@@ -66,7 +70,7 @@ export const hasAzureDisk = ({ pod, mounts }: PodContext): boolean =>
 /** The nodes that the volume allows or, before there is one, that its class does. */
 export function ruleOf({ volume, storageClass }: Mount): Rule | undefined {
   const terms = volume
-    ? volume.spec.nodeAffinity?.required?.nodeSelectorTerms
+    ? affinityOf(volume)
     : storageClass?.allowedTopologies.map(({ matchLabelExpressions }) =>
         termOf(matchLabelExpressions.map(({ key, values }) => oneOf(key, values))),
       );
@@ -81,21 +85,11 @@ export const allRulesOf = ({ pod, mounts }: PodContext): Rule[] => [
   ...rulesOf(mounts),
 ];
 
-const traits = new WeakMap<Volume, Traits>();
+/** Of its disk, or of the one that its class would make. */
+export const skuOf = ({ volume, disk, storageClass }: Mount): string | undefined =>
+  volume ? disk?.sku : storageClass && traitsOfClass(storageClass).sku;
 
-export function skuOf({ volume, storageClass }: Mount): string | undefined {
-  if (!volume) return storageClass && traitsOfClass(storageClass).sku;
-  return getOrCreate(traits, volume, () =>
-    traitsOfVolume(volume, storageClass ? [storageClass] : []),
-  ).sku;
-}
-
-/** By its SKU, or, where the volume records none, by its having one zone. */
-export function isLocallyRedundant(mount: Mount): boolean {
-  if (!mount.volume || !mayBeAzureDisk(mount)) return false;
-  const sku = skuOf(mount);
-  return sku ? /_LRS$/i.test(sku) : zonesNamedBy(ruleOf(mount) ?? []).length === 1;
-}
+export const isLocallyRedundant = ({ disk }: Mount): boolean => !!disk?.isZonal;
 
 /** A locally redundant disk whose volume does not say in which zone it is. */
 export const hasUnknownZone = (mount: Mount): boolean =>

@@ -1,21 +1,23 @@
 // The nodes and pools that could take a pod.
 import { parseQuantity } from "../../core/quantity";
-import { perCluster, type Cluster } from "./cluster";
-import { isReady } from "./health";
-import { mayBeAzureDisk, type Mount, type PodContext } from "./mounts";
-import type { Node, Pod, Pool, Taint, Toleration } from "../model/kinds";
-import { canMatch, whyStartsNoNode, zonesOfPool } from "./pools";
 import { getOrCreate } from "../model/get-or-create";
-import { exceeds, requestsOf, type Amounts } from "./resources";
+import type { Node, Pool } from "../model/node";
 import {
   discouragingTaint,
   matches,
   repellingTaint,
-  requiredAffinityOf,
   termOf,
   type Rule,
+  type Taint,
+  type Toleration,
 } from "../model/node-selector";
+import { requiredAffinityOf, type Pod } from "../model/pod";
 import { allowsZone, REGIONAL, withoutZones, zoneOfNode, zonesNamedBy } from "../model/zones";
+import { perCluster, type Cluster } from "./cluster";
+import { isReady } from "./health";
+import { mayBeAzureDisk, type Mount, type PodContext } from "./mounts";
+import { canMatch, whyStartsNoNode, zonesOfPool } from "./pools";
+import { exceeds, requestsOf, type Amounts } from "./resources";
 
 export interface Places {
   nodes: Node[];

@@ -1,7 +1,7 @@
 // What the scheduler, Karpenter, the cluster autoscaler and the kubelet last said of a pod.
+import type { Event } from "../model/event";
+import { quoted } from "../output/wording";
 import type { PodContext } from "./mounts";
-import type { Event } from "../model/kinds";
-import { quoted } from "../commands/explain/wording";
 
 const isFromKarpenter = ({ reporter }: Event): boolean =>
   reporter?.startsWith("karpenter") ?? false;

@@ -7,9 +7,16 @@ import {
   requirementsOf,
   type Requirements,
 } from "../../core/requirements";
-import type { Expression, Pool } from "../model/kinds";
 import { getOrCreate } from "../model/get-or-create";
-import { accepts, asExpressions, isEmpty, oneOf, type Rule } from "../model/node-selector";
+import type { Pool } from "../model/node";
+import {
+  accepts,
+  asExpressions,
+  isEmpty,
+  oneOf,
+  type Expression,
+  type Rule,
+} from "../model/node-selector";
 import {
   acceptZone,
   isAboutZones,

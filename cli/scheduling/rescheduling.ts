@@ -1,18 +1,19 @@
 // Simulates the loss of some nodes: their pods are placed one by one, and each uses up room.
-import { isWaiting, perCluster, type Cluster } from "./cluster";
+import { getOrCreate } from "../model/get-or-create";
+import type { Node, Pool } from "../model/node";
+import type { Rule } from "../model/node-selector";
+import { isWaiting, type Pod } from "../model/pod";
+import { workloadOf } from "../model/workload";
+import { isAboutZones, normalZone, REGIONAL, zoneOfNode } from "../model/zones";
+import { perCluster, type Cluster } from "./cluster";
 import { isReady } from "./health";
 import { likelyNode, likelyNodes, limitsReached, smallestNode } from "./limits";
-import { allRulesOf, hasUnknownZone, mayBeAzureDisk, contextOf, type PodContext } from "./mounts";
-import type { Node, Pod, Pool } from "../model/kinds";
-import { ownerOf } from "../model/owners";
-import { PodCounts, type Objection } from "./peers/pod-counts";
+import { allRulesOf, contextOf, hasUnknownZone, mayBeAzureDisk, type PodContext } from "./mounts";
 import { domainOf, isNew, newNodesOf, type Host, type NewNode } from "./peers/hosts";
+import { PodCounts, type Objection } from "./peers/pod-counts";
 import { peerRulesOf } from "./peers/rules";
 import { disksBeyondLimit, placesFor, shortageOn, type Places } from "./places";
-import { getOrCreate } from "../model/get-or-create";
 import { combine, requestsOf, type Amounts } from "./resources";
-import type { Rule } from "../model/node-selector";
-import { isAboutZones, normalZone, REGIONAL, zoneOfNode } from "../model/zones";
 
 /** Without a host, the pod is stranded, and the other fields say what was in its way. */
 export interface Outcome {
@@ -28,7 +29,9 @@ type Judge = (host: Host) => Objection | undefined;
 export const successorOf = (context: PodContext): PodContext => ({
   ...context,
   mounts: context.mounts.map((mount) =>
-    mount.isEphemeral && context.pod.spec.nodeName ? { ...mount, volume: undefined } : mount,
+    mount.isEphemeral && context.pod.spec.nodeName
+      ? { ...mount, volume: undefined, disk: undefined }
+      : mount,
   ),
 });
 
@@ -69,8 +72,8 @@ export class Rescheduling {
     const displaced = [...cluster.nodes.values()]
       .filter(isLost)
       .flatMap((node) => cluster.podsOn(node))
-      .filter((pod) => !["DaemonSet", "Node"].includes(ownerOf(pod)?.kind ?? ""))
-      .filter((pod) => !pod.metadata.deletionTimestamp || ownerOf(pod)?.kind === "StatefulSet");
+      .filter((pod) => !["DaemonSet", "Node"].includes(workloadOf(pod)?.kind ?? ""))
+      .filter((pod) => !pod.metadata.deletionTimestamp || workloadOf(pod)?.kind === "StatefulSet");
     const pods = [...displaced, ...waiting].sort(byPlacementOrder);
     for (const pod of pods) this.place(pod);
     // A later pod may have been the one that its pod affinity needs.

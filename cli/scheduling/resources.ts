@@ -1,6 +1,6 @@
 import { parseQuantity } from "../../core/quantity";
-import type { Pod } from "../model/kinds";
 import { getOrCreate } from "../model/get-or-create";
+import type { Pod } from "../model/pod";
 
 /** By resource: CPUs, bytes, or a count. */
 export type Amounts = Map<string, number>;

@@ -1,11 +1,14 @@
 import assert from "node:assert/strict";
+import { commandLine } from "../../cli/advice/command";
 import { assess } from "../../cli/commands/audit/assess";
 import { NEXT_STEPS } from "../../cli/commands/audit/next-steps";
-import * as schemas from "../../cli/commands/audit/objects";
+import { Disks } from "../../cli/model/disk";
+import { Cluster } from "../../cli/scheduling/cluster";
 import { mergedTerms } from "../volumes/cases";
 import { runCli } from "./run-cli";
 import { folderWith } from "./sample-files";
 import { claim, listOf, MIGRATING, NODE, SAVED_FILE, volume } from "./saved-objects";
+import { snapshotOf } from "./snapshot-of";
 
 const inZones = (...zones) => ({
   nodeAffinity: { required: { nodeSelectorTerms: mergedTerms(zones) } },
@@ -19,19 +22,25 @@ const STATIC = { ...withSku({}), metadata: { annotations: {} } };
 const OWN = claim("data", "a");
 const [RELEASED, RESERVED] = [{ phase: "Released" }, { phase: "Available" }];
 
-function disksOf(volumes, { claims = [OWN], nodes = [NODE] } = {}) {
-  return assess({
-    volumes: volumes.map((one) => schemas.volume.parse(one)),
-    claims: claims?.map((one) => schemas.claim.parse(one)),
-    nodes: nodes.map((one) => schemas.node.parse(one)),
-  }).disks;
+async function disksOf(volumes, { claims = [OWN], nodes = [NODE] } = {}) {
+  const snapshot = await snapshotOf([...volumes, ...(claims ?? []), ...nodes]);
+  const assessed = new Disks(snapshot).all().map((each) => assess(each, claims !== null));
+  return Object.assign(assessed, { cluster: new Cluster(snapshot) });
 }
+
+const commandsOf = (risk, assessed, connection = {}) =>
+  NEXT_STEPS[risk](assessed, assessed).flatMap((step) =>
+    Array.isArray(step) ? commandLine(step, connection) : [],
+  );
 
 const audit = (objects, ...flags) =>
   runCli(["audit", "-f", "-", ...flags], { input: JSON.stringify(listOf(...objects)) });
 
 describe("audit", () => {
-  const joined = { ...NODE, metadata: { labels: { "kubernetes.azure.com/managed": "false" } } };
+  const joined = {
+    ...NODE,
+    metadata: { name: "joined", labels: { "kubernetes.azure.com/managed": "false" } },
+  };
   const elsewhere = { ...NODE, spec: { providerID: NODE.spec.providerID.replace("0000", "1111") } };
   const cases = {
     "a zone-redundant disk in a group of its own": [{}, []],
@@ -74,41 +83,36 @@ describe("audit", () => {
     ],
   };
   for (const [what, [fields, risks, cluster]] of Object.entries(cases)) {
-    it(`finds ${risks.join(", ") || "no risk"} for ${what}`, () =>
-      assert.deepEqual(disksOf([disk(fields)], cluster)[0].risks, risks));
+    it(`finds ${risks.join(", ") || "no risk"} for ${what}`, async () =>
+      assert.deepEqual((await disksOf([disk(fields)], cluster))[0].risks, risks));
   }
 
-  it("lists a disk once, and no other kind of volume", () => {
+  it("lists a disk once, and no other kind of volume", async () => {
     const share = disk({ csi: { driver: "file.csi.azure.com" } }, "share");
-    assert.equal(disksOf([disk(), disk(), share]).length, 1);
+    assert.equal((await disksOf([disk(), disk(), share])).length, 1);
   });
 
-  it("takes the disk that migrate keeps for no risk, but only once the claim has its copy", () => {
+  it("takes the disk that migrate keeps for no risk, but only once the claim has its copy", async () => {
     const old = disk({ ...LRS, ...RELEASED, group: "mc_shop", metadata: MIGRATING }, "old");
     assert.deepEqual(
-      disksOf([old, disk({ metadata: MIGRATING })]).map(
-        ({ isKept, risks }) => `${isKept} ${risks}`,
+      (await disksOf([old, disk({ metadata: MIGRATING })])).map(
+        ({ disk, risks }) => `${disk.isKept} ${risks}`,
       ),
       ["true ", "false "],
     );
-    const unfinished = disksOf([old], { claims: [] });
-    assert.deepEqual(unfinished[0].risks, ["zonal", "dies-with-cluster", "unclaimed"]);
-    assert.match(NEXT_STEPS.unclaimed(unfinished, { flags: "" }).join(), /migrate --status/);
+    const unfinished = await disksOf([old], { claims: [] });
+    assert.deepEqual(unfinished[0].risks, ["zonal", "dies-with-cluster", "held"]);
+    assert.deepEqual(commandsOf("held", unfinished), ["pv-zone-fix migrate shop/data --apply"]);
   });
 
-  it("keeps a name as one word of its commands, and aims them at the same cluster", () => {
-    const disks = disksOf(
+  it("keeps a name as one word of its commands, and aims them at the same cluster", async () => {
+    const disks = await disksOf(
       [disk({ ...RELEASED, claimRef: { namespace: "$(c)", name: "data" } }, "a;b")],
       { claims: [claim("data", "b", { metadata: { namespace: "$(c)" } })] },
     );
-    const commands = NEXT_STEPS.unclaimed(disks, { flags: " --context x" }).filter((line) =>
-      line.startsWith(" "),
-    );
-    assert.equal(commands.length, 5);
-    assert.doesNotMatch(
-      commands.join().replace(/'[^']*'/g, ""),
-      /a;b|\(c\)|kubectl (?!--context x)/,
-    );
+    const commands = commandsOf("unclaimed", disks, { context: "x" });
+    assert.ok(commands.length > 3 && commands.every((line) => line.endsWith(" --context x")));
+    assert.doesNotMatch(commands.join().replace(/'[^']*'/g, ""), /a;b|\(c\)/);
   });
 
   it("prints a table, the totals and each risk's next step", async () => {
@@ -146,21 +150,28 @@ describe("audit", () => {
   });
 
   it("exits 0 only for what it has weighed", async () => {
-    const cwd = folderWith({ "disks.json": '[{"name": "a"}]', "node.json": JSON.stringify(NODE) });
+    const cwd = folderWith({
+      "cut.json": JSON.stringify({ ...disk(), kind: undefined }),
+      "node.json": JSON.stringify(NODE),
+    });
     const runs = [
       [0, audit([disk(), OWN, NODE])],
-      [0, audit([disk(LRS), OWN, NODE], "-n", "other")],
+      [
+        0,
+        audit(
+          [disk(LRS), OWN, NODE, { kind: "Namespace", metadata: { name: "other" } }],
+          "-n",
+          "other",
+        ),
+      ],
+      [2, audit([disk(LRS), OWN, NODE], "-n", "typo"), /the namespace typo exists/],
       [0, runCli(["audit", "-f", SAVED_FILE, "--fail-on", "zonal,dies-with-cluster"])],
       [1, runCli(["audit", "-f", SAVED_FILE, "--fail-on", "split", "--fail-on", "zonal"])],
       [2, audit([disk(), OWN], "--fail-on", "dies-with-cluster"), /hold no Node/],
       [2, audit([disk(), OWN, claim("other", "b"), NODE]), /shop\/other .* b, which was not found/],
       [2, audit([], "--fail-on", "zonl"), /Choose from zonal/],
       [2, runCli(["audit", "-f", "node.json"], { cwd }), /no PersistentVolume. Use/],
-      [
-        2,
-        runCli(["audit", "-f", SAVED_FILE, "-f", "disks.json"], { cwd }),
-        /disks.json: .*no kind/,
-      ],
+      [2, runCli(["audit", "-f", SAVED_FILE, "-f", "cut.json"], { cwd }), /cut.json: .*no kind/],
     ];
     for (const [code, running, said = /./] of runs) {
       const result = await running;

@@ -3,11 +3,11 @@ import { truncateSync } from "node:fs";
 import { join } from "node:path";
 import { stringify } from "yaml";
 import { inCommandersForm, seconds } from "../../cli/commands/arguments";
-import { decode } from "../../core/encoding";
+import { createProgram } from "../../cli/program";
 import { readDocuments } from "../../cli/read/files/documents";
 import { excludedBy } from "../../cli/read/files/exclude";
 import { volumesIn } from "../../cli/read/files/volumes";
-import { createProgram } from "../../cli/program";
+import { decode } from "../../core/encoding";
 import { version } from "../../package.json";
 import { run, succeed } from "../support/processes";
 import { diskVolume } from "../volumes/cases";
@@ -208,7 +208,7 @@ describe("pv-zone-fix", () => {
   it("exits 2 on bad usage, and without a cluster", async () => {
     const mistakes = [
       [["chek"], /Did you mean check/],
-      [["check"], /missing required argument/],
+      [["check"], /give a file or a folder/],
       [["check", "-o", "xml", "-"], /table, json/],
       [["repair", "--timeout", "soon", "a"], /whole number of seconds/],
       [["fix", "--write", "-"], /cannot change standard input/],

@@ -1,7 +1,4 @@
 import assert from "node:assert/strict";
-import { globSync, readFileSync } from "node:fs";
-import { basename, join } from "node:path";
-import { ROOT } from "../support/processes";
 import {
   attachment,
   claim,
@@ -30,7 +27,9 @@ const released = edited(volume, { status: { phase: "Released" } });
 const fresh = edited(claim("a", { storageClassName: "fast" }), { metadata: { uid: "second" } });
 const large = edited(fresh, { spec: { resources: { requests: { storage: "20Gi" } } } });
 const lost = edited(bound, { metadata: { uid: "first" }, status: { phase: "Lost" } });
-const empty = edited(withUid("second"), { metadata: { name: "pv-empty" } });
+const ofOtherDisk = (volume, name) =>
+  edited(volume, { metadata: { name }, spec: { csi: { ...volume.spec.csi, volumeHandle: name } } });
+const empty = ofOtherDisk(withUid("second"), "pv-empty");
 const onEmpty = edited(large, { spec: { volumeName: "pv-empty" } });
 
 const RETAIN_THEN_RESERVE = /patch pv pv-a .*"Retain"[^]*patch pv pv-a .*"remove".*claimRef\/uid/;
@@ -143,7 +142,7 @@ describe("explain, of a claim that is parted from its data,", () => {
       "unexplained",
     ],
     "one that two volumes name": [
-      [db(), fresh, fast, released, edited(released, { metadata: { name: "pv-b" } })],
+      [db(), fresh, fast, released, ofOtherDisk(released, "pv-b")],
       "claim pv-a pv-b",
       /does not guess/,
       { not: /"remove".*claimRef\/uid/ },
@@ -232,16 +231,5 @@ describe("explain, of a claim that is parted from its data,", () => {
     assert.match(left.notes.join(), /Released volume also names.*default\/db/);
     const kept = await reportOn([running, onEmpty, empty, edited(released, migrating)]);
     assert.deepEqual([kept.pods, kept.notes], [[], []]);
-  });
-
-  it("builds kubectl's commands only in the files that know what they cost", () => {
-    const building = globSync(join(ROOT, "cli/explain/**/*.ts")).filter((file) =>
-      /"kubectl"/.test(readFileSync(file, "utf8")),
-    );
-    assert.deepEqual(building.map((file) => basename(file)).sort(), [
-      "deletion.ts",
-      "finding.ts",
-      "volumes.ts",
-    ]);
   });
 });

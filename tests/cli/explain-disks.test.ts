@@ -90,7 +90,7 @@ describe("explain, of a disk that does not attach,", () => {
         }),
       ],
       "attach-error pv-a",
-      /"LinkedAuthorizationFailed: No right."[^]*role Contributor/,
+      /"LinkedAuthorizationFailed: No right."[^]*on its linked scope/,
     ],
     "an error whose names hold the words of other errors": [
       [

@@ -84,9 +84,10 @@ describe("explain, when a zone is down,", () => {
     assert.match(prose, /50 pods: zone .*locally redundant.* 10 pods: zone .*topology spread/);
     const [taint, ...more] = commands.filter((line) => line.includes("taint"));
     assert.deepEqual([taint.match(/aks-general-dead/g).length, more], [20, []]);
-    assert.equal(
-      commands.find((line) => line.includes("migrate")).match(/team-\d\/data-/g).length,
-      50,
+    const migrations = commands.filter((line) => line.includes("migrate"));
+    assert.deepEqual(
+      migrations.map((line) => line.match(/team-\d\/data-/g).length),
+      [25, 25],
     );
   });
 

@@ -416,7 +416,7 @@ describe("explain, of a pod without a node,", () => {
     "files without any storage": [
       [db({ status: REFUSED }), node("one", Z1)],
       "unexplained",
-      /files hold no persistentvolumeclaims[^]*\n {2}kubectl get pods,persistentvolumeclaims,/,
+      /files hold no persistentvolumeclaims[^]*\n {2}kubectl get pods,persistentvolumes,/,
       { not: /reate the claim/ },
     ],
     "files with a bound claim and no volumes": [

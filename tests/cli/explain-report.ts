@@ -1,15 +1,16 @@
 // Runs explain's reasoning on a list of objects, in this process.
 import assert from "node:assert/strict";
+import { remedyLines } from "../../cli/advice/command";
 import { explainPods } from "../../cli/commands/explain/explain";
-import { remedyLines } from "../../cli/commands/explain/finding";
-import { snapshotOf } from "../../cli/read/dump";
-import { objectsIn } from "../../cli/read/files/objects";
+import { parseTarget } from "../../cli/model/target";
+import { snapshotOf } from "./snapshot-of";
 
 /** A volume and a claim of a test are Bound unless it says otherwise. */
 export async function reportOn(objects, question = {}, forbidden = []) {
-  const snapshot = await snapshotOf(objectsIn(JSON.parse(JSON.stringify(objects))));
+  const snapshot = await snapshotOf(objects);
+  const targets = question.targets?.map((each) => parseTarget(each, question.namespace));
   const omitted = forbidden.length > 0 ? [] : snapshot.omitted;
-  return explainPods({ ...snapshot, forbidden, omitted }, question);
+  return explainPods({ ...snapshot, forbidden, omitted }, { ...question, targets });
 }
 
 /** Those of the pod `db`, each with its message and remedy in `text`. */
@@ -17,7 +18,7 @@ export async function findingsOn(objects, question = {}, forbidden = []) {
   const { pods } = await reportOn(objects, { targets: ["db"], ...question }, forbidden);
   return (pods[0]?.findings ?? []).map((finding) => ({
     ...finding,
-    text: [finding.message, ...remedyLines(finding.remedy, [])].join("\n"),
+    text: [finding.message, ...remedyLines(finding.remedy, {})].join("\n"),
   }));
 }
 

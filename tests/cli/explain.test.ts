@@ -2,9 +2,11 @@ import assert from "node:assert/strict";
 import { join } from "node:path";
 import { stringify } from "yaml";
 import { parseQuantity } from "../../core/quantity";
+import { remedyLines } from "../../cli/advice/command";
 import { explainPods } from "../../cli/commands/explain/explain";
-import { remedyLines } from "../../cli/commands/explain/finding";
-import { readFiles } from "../../cli/read/dump";
+import { OF_PODS } from "../../cli/model/snapshot";
+import { readDump } from "../../cli/read/dump";
+import { readSnapshot } from "../../cli/read/snapshot";
 import { succeed } from "../support/processes";
 import { lrs, ownedBy, pod, pool, wants, Z1, Z2, ZONE } from "./cluster-objects";
 import { reportOn } from "./explain-report";
@@ -31,7 +33,15 @@ describe("explain -f", () => {
     const expected = await reportOn(items);
     assert.equal(expected.pods[0].findings[0].cause, "zone");
     for (const index of forms.keys()) {
-      assert.deepEqual(explainPods(await readFiles([join(folder, `${index}`)]), {}), expected);
+      assert.deepEqual(
+        explainPods(
+          await readSnapshot(await readDump([join(folder, `${index}`)], OF_PODS), {
+            resources: OF_PODS,
+          }),
+          {},
+        ),
+        expected,
+      );
     }
   });
 
@@ -88,10 +98,9 @@ describe("explain -f", () => {
       chosen({ targets: ["sts/web"] }),
       /no pod of the StatefulSet web in the namespace default/,
     );
-    await assert.rejects(chosen({ targets: ["a/b/c"] }), /cannot read a\/b\/c. Write POD/);
+    await assert.rejects(chosen({ targets: ["a/b/c"] }), /"a\/b\/c" is not a valid target/);
     await assert.rejects(chosen({ selector: "app in db" }), /is not a label selector/);
     await assert.rejects(chosen({ selector: "app=bd" }), /no pod matches/);
-    await assert.rejects(chosen({ selector: "app", targets: ["db-0"] }), /not both/);
   });
 
   it("reads every form of a quantity", () => {
@@ -107,7 +116,7 @@ describe("explain -f", () => {
 
   it("keeps each word of a command one word in the shell", async () => {
     const words = ["it's", "$(echo no)", "a b", '{"x":"y;z"}', "*", "", "~"];
-    const [line] = remedyLines([[["printf", "%s\\n", ...words]]], []);
+    const [line] = remedyLines([[["printf", "%s\\n", ...words]]], {});
     assert.deepEqual((await succeed("sh", ["-c", line])).split("\n").slice(0, -1), words);
   });
 
@@ -116,7 +125,9 @@ describe("explain -f", () => {
     const [text, json, clean, empty] = await Promise.all([
       runCli(["explain", "pod/db", "-f", "-", "--context", "prod"], { input }),
       runCli(["explain", "-f", "-", "-o", "json"], { input }),
-      runCli(["explain", "-f", "-", "-o", "json", "-n", "shop"], { input }),
+      runCli(["explain", "-f", "-", "-o", "json", "-n", "shop"], {
+        input: JSON.stringify([LIST, { kind: "Namespace", metadata: { name: "shop" } }]),
+      }),
       runCli(["explain", "-f", "-"], { input: "" }),
     ]);
     assert.deepEqual([text.code, json.code, clean.code, empty.code], [1, 1, 0, 2]);

@@ -5,12 +5,7 @@ import { z } from "zod";
 import { refuseArchive } from "../../cli/read/files/archives";
 import { readDocuments } from "../../cli/read/files/documents";
 import { LIMITS } from "../../cli/read/files/limits";
-import {
-  documentsOfOutput,
-  isCoreKind,
-  objectsIn,
-  parseObject,
-} from "../../cli/read/files/objects";
+import { documentsOfOutput, isOfKind, objectsIn, parseObject } from "../../cli/read/files/objects";
 import { succeed } from "../support/processes";
 import { diskVolume } from "../volumes/cases";
 import { runCli } from "./run-cli";
@@ -78,7 +73,7 @@ describe("kubectl's saved output", () => {
     assert.deepEqual(parseObject(node({ size: null }), type), { spec: {} });
     assert.throws(() => parseObject(node({ size: "" }), type), /Node "n" has no valid spec.size/);
     const ofLonghorn = { kind: "Node", object: { apiVersion: "longhorn.io/v1beta2" } };
-    assert.deepEqual([isCoreKind(node(), "Node"), isCoreKind(ofLonghorn, "Node")], [true, false]);
-    assert.throws(() => isCoreKind({ kind: "node.", object: {} }, "Node"), /spells Node/);
+    assert.deepEqual([isOfKind(node(), "Node"), isOfKind(ofLonghorn, "Node")], [true, false]);
+    assert.throws(() => isOfKind({ kind: "node.", object: {} }, "Node"), /spells Node/);
   });
 });

@@ -54,7 +54,7 @@ describe("a migration that is going back", () => {
       const held = { ...state, hold: holdState("second") };
       for (const intent of [{ goal: "rollback" }, { isRollback: true }])
         assert.equal(nextStep(held, intent).kind, "write");
-      assert.match(statusOf(state.migration)[0].reason, /--apply --rollback/);
+      assert.match(statusOf(state.migration, {})[0].reason, /--apply --rollback/);
     }
   });
 

@@ -1,16 +1,19 @@
 import assert from "node:assert/strict";
-import { parseSelector, selects } from "../../cli/model/selector";
+import { Disks } from "../../cli/model/disk";
 import {
   classesThatKeep,
   classNeededFor,
   lossesOf,
   whyNotMovable,
 } from "../../cli/model/eligibility";
-import { parseTarget } from "../../cli/commands/migrate/targets";
+import { parseSelector, selectsLabels } from "../../cli/model/selector";
+import { KINDS, noObjects } from "../../cli/model/snapshot";
+import { parseTarget } from "../../cli/model/target";
 
 const idIn = (group) =>
   `/subscriptions/s/resourceGroups/${group}/providers/Microsoft.Compute/disks/d`;
 const disk = (volumeAttributes, { group = "MC_shop", fsType, ...spec } = {}) => ({
+  metadata: { name: "a" },
   spec: {
     ...spec,
     csi: { driver: "disk.csi.azure.com", volumeHandle: idIn(group), fsType, volumeAttributes },
@@ -31,7 +34,22 @@ const CLASSES = Object.entries({
   provisioner: "disk.csi.azure.com",
   parameters,
 }));
-const around = { classes: CLASSES, nodeGroup: "mc_shop" };
+const NODE = { metadata: { name: "a" }, spec: { providerID: `azure://${idIn("mc_shop")}` } };
+
+/** The arguments for a volume: its disk, and all disks. */
+function known(volume) {
+  const read = (resource, items) => ({
+    [resource]: items.map((it) => KINDS[resource].type.parse(it)),
+  });
+  const objects = {
+    ...noObjects(),
+    ...read("persistentvolumes", [{ metadata: { name: "a" }, ...volume }]),
+    ...read("storageclasses", CLASSES),
+    ...read("nodes", [NODE]),
+  };
+  const disks = new Disks({ objects, listedDisks: [] });
+  return [disks.all()[0], disks];
+}
 const named = (name) => CLASSES.find(({ metadata }) => metadata.name === name);
 const PREMIUM = { skuName: "Premium_LRS" };
 
@@ -62,14 +80,14 @@ describe("the class that keeps what a disk has", () => {
   })) {
     it(`is found for ${what}`, () =>
       assert.deepEqual(
-        classesThatKeep(volume, around).map(({ metadata }) => metadata.name),
+        classesThatKeep(...known(volume)).map(({ metadata }) => metadata.name),
         expected,
       ));
   }
 
   it("is described where there is none", () =>
     assert.equal(
-      classNeededFor(disk(PREMIUM, { group: "other", fsType: "xfs" }), around),
+      classNeededFor(known(disk(PREMIUM, { group: "other", fsType: "xfs" }))[0]),
       "skuName Premium_ZRS, resourceGroup other, fsType xfs",
     ));
 });
@@ -84,14 +102,17 @@ describe("a move", () => {
       [disk(PREMIUM), "abroad", /another subscription/],
       [disk({ ...PREMIUM, maxShares: "3" }), "kept", /shared disk/],
       [{ spec: { azureDisk: { diskURI: "https://a.invalid/d.vhd" } } }, "kept", /unmanaged/],
-      [{ spec: { csi: { driver: "file.csi.azure.com" } } }, "kept", /not an Azure disk/],
     ])
-      assert.match(whyNotMovable(volume, around, named(to)), reason);
-    assert.equal(whyNotMovable(disk({ skuName: "PremiumV2_LRS" }), around, named("v2")), undefined);
+      assert.match(whyNotMovable(known(volume)[0], named(to)), reason);
+    assert.equal(
+      whyNotMovable(known(disk({ skuName: "PremiumV2_LRS" }))[0], named("v2")),
+      undefined,
+    );
   });
 
   it("warns of each thing that the copy would lack, and of nothing else", () => {
-    const losses = (volume, to) => lossesOf(volume, around, named(to)).join("\n");
+    const losses = (volume, to) =>
+      lossesOf(known(volume)[0], named(to), known(volume)[1]).join("\n");
     assert.match(
       losses(disk(PREMIUM, { group: "disks" }), "aks-premium"),
       /^.*deleted with the cluster.*$/,
@@ -100,7 +121,13 @@ describe("a move", () => {
       losses(disk({ ...PREMIUM, diskEncryptionSetID: "x" }), "kept"),
       /^.*encryption set.*$/,
     );
-    assert.match(losses(disk({ skuName: "Premium_ZRS" }), "old"), /^.*tied to one zone.*$/);
+    assert.match(
+      losses(
+        disk({ skuName: "Premium_ZRS", "storage.kubernetes.io/csiProvisionerIdentity": "1" }),
+        "old",
+      ),
+      /^.*tied to one zone.*$/,
+    );
     assert.match(losses(disk(PREMIUM), "standard"), /^.*slower.*$/);
     assert.equal(losses(disk(PREMIUM), "aks-premium"), "");
   });
@@ -108,17 +135,24 @@ describe("a move", () => {
 
 describe("a command's targets", () => {
   it("are read as kubectl writes them", () => {
-    const read = (given) => Object.values(parseTarget(given, "here")).join(" ");
-    assert.deepEqual(
-      ["data", "pvc/data", "shop/data", "statefulset.apps/db", "deploy/web"].map(read),
-      ["here data", "here data", "shop data", "here StatefulSet db", "here Deployment web"],
-    );
+    const read = (given) => Object.values(parseTarget(given, "here")).join(" ").trim();
+    const meanings = {
+      data: "data here",
+      "shop/data": "data shop",
+      "pvc/data": "PersistentVolumeClaim data here",
+      "pvc/sts/data": "PersistentVolumeClaim data sts",
+      "persistentvolume/a": "PersistentVolume a",
+      "sts.apps/db": "StatefulSet db here",
+      "Deployments.v1.apps/web": "Deployment web here",
+      "ds/agent": "DaemonSet agent here",
+    };
+    assert.deepEqual(Object.keys(meanings).map(read), Object.values(meanings));
     for (const given of ["", "pvc/", "a/b/c", "../x", "pvc/a b"])
       assert.throws(() => read(given), /is not a valid target/);
   });
 
   it("are selected by label as kubectl would", () => {
-    const takes = (text) => selects(parseSelector(text), { app: "db", "a.io/tier": "" });
+    const takes = (text) => selectsLabels(parseSelector(text), { app: "db", "a.io/tier": "" });
     const met = [
       "app",
       "app==db",

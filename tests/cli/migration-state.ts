@@ -26,7 +26,7 @@ export const volume = (uid, phase, claimUid = uid) => ({
   spec: {
     persistentVolumeReclaimPolicy: "Retain",
     claimRef: { namespace: "shop", name: "data-db-0", uid: claimUid || undefined },
-    csi: { volumeHandle: `/disks/pvc-${uid}` },
+    csi: { driver: "disk.csi.azure.com", volumeHandle: `/disks/pvc-${uid}` },
   },
   status: { phase },
 });
@@ -43,7 +43,7 @@ export function holdState(uid = undefined) {
   const policy = uid && { metadata: stored(NAME, uid, { generation: 1 }) };
   const binding = uid && { ...policy, spec: { policyName: NAME } };
   const objects = { policy, binding, boundPolicy: policy };
-  return { hold, ...objects, isEnforced: !!uid, pods: [], controllers: [] };
+  return { hold, ...objects, connection: {}, isEnforced: !!uid, pods: [], controllers: [] };
 }
 
 export function stateIn(phase, parts, { hold = holdState("first"), ...noted } = {}) {
@@ -56,7 +56,7 @@ export function stateIn(phase, parts, { hold = holdState("first"), ...noted } = 
     moves: [{ move, ...parts }],
     hold,
     snapshots: [],
-    flags: "",
+    connection: {},
     journals: {
       toWrite: (_, body) => ({ method: "PUT", path: "journal", body }),
       toRemove: () => ({ method: "DELETE", path: "journal" }),

@@ -43,7 +43,7 @@ describe("the command line", () => {
     assert.equal(await offered("mi"), "migrate");
     assert.equal(await offered("--context", "prod", "migrate", "--ro"), "--rollback");
     assert.equal(await offered("repair", "--ro"), "");
-    assert.equal(await offered("scan", "-o", ""), "table json yaml");
+    assert.equal(await offered("scan", "-o", ""), "table wide json yaml");
     // The shell then offers files.
     assert.equal(await offered("check", ""), "");
   });

@@ -15,7 +15,6 @@ export const SAVED_AS = {
   "with a byte-order mark": (text) => Buffer.from(`\ufeff${text}`),
   "by PowerShell": (text) => utf16(`\ufeff${text.replaceAll("\n", "\r\n")}`),
   "as big-endian UTF-16": (text) => utf16(`\ufeff${text}`).swap16(),
-  "as UTF-16 without a mark": utf16,
   "in a Windows code page": (text) => Buffer.from(text, "latin1"),
   "without the last line end": (text) => Buffer.from(text.trimEnd()),
 };

@@ -1,9 +1,11 @@
 // Joins each saved volume with its listed disk, and keeps those that the flags ask for.
-import { diskIdOf, nameOf, type ClaimName } from "../../model/azure-disk";
-import type { Disk } from "../../model/listed-disk";
+import { equalsIgnoringCase } from "../../../core/azure";
+import type { ClaimName } from "../../model/claim";
+import type { ListedDisk } from "../../model/listed-disk";
+import { qualifiedName } from "../../model/metadata";
+import { diskIdOf, type Volume } from "../../model/volume";
 import type { Inputs } from "./inputs";
 import { stateProblem } from "./problems";
-import type { Volume } from "./saved";
 
 export interface Selection {
   /** Both take a disk's name or ID, or its volume's name. */
@@ -19,12 +21,9 @@ export type Candidate = {
   name: string;
   volumeName: string;
   claim?: ClaimName;
-} & ({ saved: Volume; listed?: Disk } | { saved?: undefined; listed: Disk });
+} & ({ saved: Volume; listed?: ListedDisk } | { saved?: undefined; listed: ListedDisk });
 
-export const claimOf = ({ claim }: Candidate): string | undefined => claim && nameOf(claim);
-
-const equalsIgnoringCase = (one: string, other = ""): boolean =>
-  one.toLowerCase() === other.toLowerCase();
+export const claimOf = ({ claim }: Candidate): string | undefined => claim && qualifiedName(claim);
 
 export const isAmong = (names: string[] = [], { name, id, volumeName }: Candidate): boolean =>
   names.some((given) => [name, id, volumeName].some((own) => equalsIgnoringCase(given, own)));
@@ -32,7 +31,7 @@ export const isAmong = (names: string[] = [], { name, id, volumeName }: Candidat
 export function candidatesIn({ disks = [], volumes, claims }: Inputs): Candidate[] {
   const listings = Map.groupBy(disks, ({ id }) => id.toLowerCase());
   // Of two listings of one disk, either may be the newer. So one that shows it in use counts.
-  const listingOf = (id: string): Disk | undefined => {
+  const listingOf = (id: string): ListedDisk | undefined => {
     const all = listings.get(id.toLowerCase());
     return all?.find(stateProblem) ?? all?.at(-1);
   };
@@ -40,7 +39,7 @@ export function candidatesIn({ disks = [], volumes, claims }: Inputs): Candidate
   const claimsByVolume = new Map(claims.map(({ metadata, spec }) => [spec.volumeName, metadata]));
 
   const saved = volumes.flatMap((volume): Candidate[] => {
-    const id = diskIdOf(volume.spec);
+    const id = diskIdOf(volume);
     if (id === undefined) return [];
     const volumeName = volume.metadata.name;
     const claim = volume.spec.claimRef ?? claimsByVolume.get(volumeName);
@@ -52,7 +51,7 @@ export function candidatesIn({ disks = [], volumes, claims }: Inputs): Candidate
   return [...saved, ...others.flatMap((id) => listingOf(id) ?? []).map(fromTags)];
 }
 
-function fromTags(listed: Disk): Candidate {
+function fromTags(listed: ListedDisk): Candidate {
   const { id, name, tagged } = listed;
   const { namespace = "", claim = "" } = tagged;
   return {

@@ -1,7 +1,8 @@
 // Which of a claim's disks has its data. Where the files do not show that, none is chosen.
+import type { Claim } from "../../model/claim";
 import { migrationOf } from "../../model/marks";
+import { isReleased } from "../../model/volume";
 import { clustersOf, isAmong, type Candidate } from "./candidates";
-import type { Claim } from "./saved";
 
 export interface Choice {
   chosen?: Candidate;
@@ -47,22 +48,22 @@ const chosenFor = (claim: string, chosen: Candidate): Choice => ({
 
 /** A claim of `migrate`, or of an ephemeral volume: a new pod would not start while that exists. */
 function isTemporary(claim: Claim): boolean {
-  const { name, ownerReferences = [] } = claim.metadata;
+  const { name, ownerReferences } = claim.metadata;
   const isEphemeral = ownerReferences.some(
     (owner) => owner.kind === "Pod" && owner.controller && name.startsWith(`${owner.name}-`),
   );
   return isEphemeral || migrationOf(claim) !== undefined;
 }
 
-const phaseOf = ({ saved }: Candidate): string | undefined => saved?.status?.phase;
-const isReleased = (candidate: Candidate): boolean =>
-  phaseOf(candidate) === "Released" || phaseOf(candidate) === "Failed";
+const phaseOf = ({ saved }: Candidate): string | undefined => saved?.status.phase;
+const wasReleased = (candidate: Candidate): boolean =>
+  !!candidate.saved && isReleased(candidate.saved);
 
 /** The disk that the claim had, or was about to get, when the objects were saved. */
 function diskAtSave({ saved, candidates }: ClaimWithDisks): Candidate | undefined {
   const named = saved?.spec.volumeName;
   const matching = candidates.filter((candidate) =>
-    named ? candidate.volumeName === named : candidate.saved && !isReleased(candidate),
+    named ? candidate.volumeName === named : candidate.saved && !wasReleased(candidate),
   );
   const [only, second] = matching;
   if (!second) return only;
@@ -90,7 +91,7 @@ function chooseWithoutSavedDisk({ claim, saved, candidates }: ClaimWithDisks): C
       reason: `${reason}: ${describe(candidates)}. Choose the one that it had before with --prefer`,
     };
   }
-  if (!saved && candidates.every(isReleased)) {
+  if (!saved && candidates.every(wasReleased)) {
     const reason = `its claim ${claim} had been deleted, and a new one gets an empty disk`;
     return { reason: `${reason}. ${PREFER_HINT}`, isUnneeded: true };
   }

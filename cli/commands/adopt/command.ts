@@ -1,8 +1,9 @@
 import { stringify } from "yaml";
-import { forEachFile } from "../../read/files/inputs";
+import { commandLine, type Connection } from "../../advice/command";
+import { applyAdopted } from "../../advice/operations";
 import { EXIT, printableLines, printJson, say, type ExitCode } from "../../output/print";
 import type { Format } from "../../output/result";
-import { APPLY } from "../../advice/apply";
+import { forEachFile } from "../../read/files/inputs";
 import { joinInputs, readInputs, type Inputs } from "./inputs";
 import { manifestsOf } from "./manifests";
 import type { Choices } from "./offer";
@@ -21,7 +22,7 @@ const QUOTED = {
 
 export async function adopt(
   paths: string[],
-  options: Choices & { output: Format },
+  options: Choices & Connection & { output: Format },
 ): Promise<ExitCode> {
   const files: Inputs[] = [];
   const errors = await forEachFile(paths, (_file, { text }) => void files.push(readInputs(text)));
@@ -35,10 +36,10 @@ export async function adopt(
     const { skipped, withoutDisk } = plan;
     printJson({ namespaces, volumes, claims, skipped, withoutDisk });
   } else {
-    const heading = claims.length > 0 ? `# kubectl ${APPLY} FILE\n` : "";
+    const heading = claims.length > 0 ? `# ${commandLine(applyAdopted("FILE"), {})}\n` : "";
     const documents = [...namespaces, ...volumes, ...claims].map((one) => stringify(one, QUOTED));
     process.stdout.write(printableLines(heading + documents.join("---\n")));
   }
-  for (const line of reportOn(plan)) say(line);
+  for (const line of reportOn(plan, options)) say(line);
   return plan.isComplete ? EXIT.clean : EXIT.found;
 }

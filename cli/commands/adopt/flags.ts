@@ -1,6 +1,8 @@
 import { Option } from "commander";
 import type { AddCommand, Finish } from "../add-command";
 import { repeated } from "../arguments";
+import { FILENAME, filesOf } from "../flags";
+import { adopt } from "./command";
 
 export function addAdopt(command: AddCommand, finish: Finish): void {
   command("adopt", "print PersistentVolumes and PVCs for existing Azure disks", [
@@ -9,9 +11,10 @@ export function addAdopt(command: AddCommand, finish: Finish): void {
     "--claims --prefer pvc-0a1b2c3d -n shop disks.json",
   ])
     .argument(
-      "<file...>",
+      "[file...]",
       "a saved kubectl get ns,pv,pvc -A -o yaml, the output of az disk list --resource-group GROUP -o json, or both; - for standard input",
     )
+    .option(...FILENAME)
     .option("--claims", "also print a PVC for each disk that only the disk list shows")
     .option("-n, --namespace <name>", "only the disks of that namespace's PVCs")
     .option("--prefer <disk>", "of a PVC's disks, take this one; can be repeated", repeated)
@@ -34,6 +37,6 @@ export function addAdopt(command: AddCommand, finish: Finish): void {
     )
     .option("--fs-type <type>", "the disks' file system; otherwise the driver's default, ext4")
     .action(async (files, _, self) =>
-      finish(await (await import("./command.js")).adopt(files, self.optsWithGlobals())),
+      finish(await adopt(filesOf(files, self.opts()), self.optsWithGlobals())),
     );
 }

@@ -1,25 +1,25 @@
 // Sorts what the files hold: Azure's disks, and the objects that were saved from a cluster.
-import { field } from "../../../core";
-import { diskIdOf, nameOf } from "../../model/azure-disk";
+import type { Claim } from "../../model/claim";
+import { parseDisk, type ListedDisk } from "../../model/listed-disk";
+import { qualifiedName, type Metadata } from "../../model/metadata";
+import { claimKeyOf, diskIdOf, type Volume } from "../../model/volume";
+import { LIST_COMMAND, unwrapped } from "../../read/disk-list";
 import {
   documentsOfOutput,
-  isCoreKind,
+  isOfKind,
   objectsIn,
   parseObject,
   withRemedy,
+  type Found,
 } from "../../read/files/objects";
-import type { Found } from "../../read/files/objects";
-import { parseDisk, type Disk } from "../../model/listed-disk";
 import { savedClaim, savedNamespace, savedVolume } from "./saved";
-import type { Claim, Metadata, Volume } from "./saved";
 
-const LIST_COMMAND = "az disk list --resource-group GROUP -o json";
 export const SAVE_COMMAND = "kubectl get ns,pv,pvc -A -o yaml";
 const USE_EITHER = `Use the whole output of ${LIST_COMMAND}, or of ${SAVE_COMMAND}`;
 
 export interface Inputs {
   /** Undefined without a disk list. An empty one says that the disks are gone. */
-  disks?: Disk[];
+  disks?: ListedDisk[];
   volumes: Volume[];
   claims: Claim[];
   namespaces: Metadata[];
@@ -36,7 +36,7 @@ export function readInputs(text: string): Inputs {
   }
   const listed = found.filter(({ kind }) => !kind).map(({ object }) => object);
   const disks = withRemedy(`Use the whole output of ${LIST_COMMAND}`, () => listed.map(parseDisk));
-  const ofKind = (kind: string): Found[] => found.filter((one) => isCoreKind(one, kind));
+  const ofKind = (kind: string): Found[] => found.filter((one) => isOfKind(one, kind));
   return withRemedy(`Use the whole output of ${SAVE_COMMAND}`, () => ({
     disks: disks.length > 0 || isEmptyList ? disks : undefined,
     volumes: ofKind("PersistentVolume").map((one) => parseObject(one, savedVolume)),
@@ -45,22 +45,16 @@ export function readInputs(text: string): Inputs {
   }));
 }
 
-/** Azure's REST API and PowerShell's ConvertTo-Json wrap a list in `value`. */
-function unwrapped(document: unknown): unknown {
-  if (field(document, "nextLink")) throw new Error("it is one page of a longer list");
-  return field(document, "kind") ? document : (field(document, "value") ?? document);
-}
-
 /** All files as one, with each object once. */
 export function joinInputs(files: Inputs[]): Inputs {
   const volumes = deduplicated(
     files.flatMap((file) => file.volumes),
     ({ metadata }) => `volume ${metadata.name}`,
-    ({ spec }) => `${diskIdOf(spec)} ${spec.claimRef && nameOf(spec.claimRef)}`,
+    (saved) => `${diskIdOf(saved)} ${claimKeyOf(saved)}`,
   );
   const claims = deduplicated(
     files.flatMap((file) => file.claims),
-    ({ metadata }) => `claim ${nameOf(metadata)}`,
+    ({ metadata }) => `claim ${qualifiedName(metadata)}`,
     ({ spec }) => spec.volumeName,
   );
   const hasList = files.some(({ disks }) => disks);

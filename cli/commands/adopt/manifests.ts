@@ -1,17 +1,19 @@
+import type { Metadata } from "../../model/metadata";
 import type { Adoption } from "./plan";
 import { restoredMetadata } from "./restore";
-import type { Metadata } from "./saved";
 
 type Manifests = Record<"namespaces" | "volumes" | "claims", object[]>;
 
 /** The objects to apply, each kind before those that need it. */
 export function manifestsOf(adopted: Adoption[], savedNamespaces: Metadata[]): Manifests {
-  const saved = new Map(savedNamespaces.map((metadata) => [metadata.name, metadata]));
+  const saved = new Map(
+    savedNamespaces.map((metadata) => [metadata.name, restoredMetadata(metadata)]),
+  );
   const claims = adopted.flatMap(({ claim }) => claim ?? []);
-  const names = new Set(claims.map(({ metadata }) => metadata.namespace));
+  const names = new Set(claims.flatMap(({ metadata }) => metadata.namespace ?? []));
   return {
     namespaces: [...names].map((name) =>
-      manifest("Namespace", { metadata: restoredMetadata(saved.get(name) ?? { name }) }),
+      manifest("Namespace", { metadata: saved.get(name) ?? { name } }),
     ),
     volumes: adopted.map(({ volume }) => manifest("PersistentVolume", volume)),
     claims: claims.map((claim) => manifest("PersistentVolumeClaim", claim)),

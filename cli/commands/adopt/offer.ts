@@ -1,12 +1,16 @@
 // The volume for a chosen disk, or the reason why there can be none.
 import { CLUSTER_TAG } from "../../../core/disk-tags";
 import { parseQuantity } from "../../../core/quantity";
-import { groupOf, nameOf, type ClaimName } from "../../model/azure-disk";
+import type { Claim, ClaimName } from "../../model/claim";
+import { groupIn } from "../../model/disk";
+import type { ListedDisk } from "../../model/listed-disk";
+import { keyOf, qualifiedName } from "../../model/metadata";
+import type { Volume } from "../../model/volume";
 import { isAmong, type Candidate, type Selection } from "./candidates";
-import type { Disk } from "../../model/listed-disk";
+import { corrected } from "./corrections";
 import { stateProblem, tagProblem, usageProblem } from "./problems";
 import { restoredVolume } from "./restore";
-import type { Claim, Volume } from "./saved";
+import { capacityOf, type Manifest } from "./saved";
 import { volumeFor, type Usage } from "./volume";
 
 export interface Choices extends Selection {
@@ -23,7 +27,7 @@ export interface Context {
   hasSave: boolean;
 }
 
-export type Offer = { volume: Volume; warning?: string } | { problem: string };
+export type Offer = { volume: Manifest<Volume>; warnings?: string[] } | { problem: string };
 
 export function offerFor(
   candidate: Candidate,
@@ -33,9 +37,8 @@ export function offerFor(
   const { saved, listed, id } = candidate;
   if (!saved) return fromList(candidate, listed, claim, context);
   if (listed) return fromSave(saved, listed, claim.name);
-  if (!context.hasList)
-    return { volume: restoredVolume(saved, claim.name, saved.spec.capacity.storage) };
-  const group = groupOf(id)?.name ?? "GROUP";
+  if (!context.hasList) return restored(saved, claim.name, capacityOf(saved));
+  const group = groupIn(id)?.name ?? "GROUP";
   return {
     problem:
       `it is not in the disk list, so it is gone, or its resource group ${group} was not listed. ` +
@@ -43,27 +46,38 @@ export function offerFor(
   };
 }
 
-function fromSave(saved: Volume, listed: Disk, claim: ClaimName): Offer {
+function restored(
+  saved: Volume,
+  claim: ClaimName,
+  storage: string,
+  listed?: ListedDisk,
+): { volume: Manifest<Volume>; warnings: string[] } {
+  const { volume, changes } = corrected(saved, listed);
+  return {
+    volume: restoredVolume(volume, claim, storage),
+    warnings: changes.map((change) => `the volume ${keyOf(saved)} gets ${change}`),
+  };
+}
+
+function fromSave(saved: Volume, listed: ListedDisk, claim: ClaimName): Offer {
   const problem = stateProblem(listed);
   if (problem) return { problem };
-  const [before, now] = [saved.spec.capacity.storage, `${listed.gibibytes}Gi`];
+  const [before, now] = [capacityOf(saved), `${listed.gibibytes}Gi`];
   // The driver rounds a size up to whole GiB.
   const growth = listed.gibibytes - Math.ceil(parseQuantity(before) / 2 ** 30);
-  const volume = restoredVolume(saved, claim, growth > 0 ? now : before);
-  if (growth === 0) return { volume };
+  const { volume, warnings } = restored(saved, claim, growth > 0 ? now : before, listed);
+  if (growth === 0) return { volume, warnings };
   const consequence =
     growth > 0
       ? "Its volume gets the new size"
       : "No disk shrinks, so check that the list is the newer, and that this is the same disk";
-  return {
-    volume,
-    warning: `${listed.name} has ${now}, and had ${before} when ${nameOf(claim)} was saved. ${consequence}`,
-  };
+  const ofSize = `${listed.name} has ${now}, and had ${before} when ${qualifiedName(claim)} was saved. ${consequence}`;
+  return { volume, warnings: [...warnings, ofSize] };
 }
 
 function fromList(
   candidate: Candidate,
-  disk: Disk,
+  disk: ListedDisk,
   claim: { name: ClaimName; saved?: Claim },
   context: Context,
 ): Offer {

@@ -1,19 +1,23 @@
-import { diskIdOf, mayProvisionDisks, nameOf, STORAGE_PROVISIONER } from "../../model/azure-disk";
+import { inProse } from "../../advice/command";
+import { nameClaimInTags } from "../../advice/volumes";
+import { mayProvisionDisks, STORAGE_PROVISIONER, type Claim } from "../../model/claim";
+import { qualifiedName } from "../../model/metadata";
+import { isName } from "../../model/names";
+import { diskIdOf, type Volume } from "../../model/volume";
 import { candidatesIn, claimOf, select, type Candidate } from "./candidates";
 import { choose, describe, type ClaimWithDisks } from "./choose";
 import { SAVE_COMMAND, type Inputs } from "./inputs";
-import { isName } from "../../model/names";
 import { offerFor, type Choices, type Context } from "./offer";
 import { claimFor } from "./restore";
-import type { Claim, Volume } from "./saved";
+import type { Manifest } from "./saved";
 
 export interface Adoption {
   candidate: Candidate;
-  volume: Volume;
+  volume: Manifest<Volume>;
   /** Unless only volumes were asked for. */
-  claim?: Claim;
+  claim?: Manifest<Claim>;
   savedClaim?: Claim;
-  warning?: string;
+  warnings?: string[];
 }
 
 export interface Plan {
@@ -53,9 +57,11 @@ export function planAdoption(inputs: Inputs, choices: Choices): Plan {
     context,
     adopted,
     skipped: [
-      ...unowned.map(({ name, saved }) => ({
+      ...unowned.map(({ id, name, saved }) => ({
         disk: name,
-        reason: saved ? "its saved volume has no claim" : "its tags name no claim",
+        reason: saved
+          ? "its saved volume has no claim"
+          : `its tags name no claim${choices.disk ? `. Name one, and list the disks again: ${inProse(nameClaimInTags(id), {})}` : ""}`,
       })),
       ...outcomes.flatMap(({ skipped }) => skipped),
     ],
@@ -73,12 +79,15 @@ function claimsWithDisks(
 ): ClaimWithDisks[] {
   const byClaim = Map.groupBy(candidates, claimOf);
   const volumes = new Map(inputs.volumes.map((volume) => [volume.metadata.name, volume]));
-  const claims = new Map(inputs.claims.map((claim) => [nameOf(claim.metadata), claim]));
+  const claims = new Map(inputs.claims.map((claim) => [qualifiedName(claim.metadata), claim]));
   const { disk, namespace } = choices;
   const bound = (disk ? [] : inputs.claims).filter(
     ({ metadata, spec }) => spec.volumeName && (!namespace || metadata.namespace === namespace),
   );
-  const names = new Set([...byClaim.keys(), ...bound.map(({ metadata }) => nameOf(metadata))]);
+  const names = new Set([
+    ...byClaim.keys(),
+    ...bound.map(({ metadata }) => qualifiedName(metadata)),
+  ]);
   return [...names].flatMap((claim) => {
     if (!claim) return [];
     const saved = claims.get(claim);
@@ -89,7 +98,7 @@ function claimsWithDisks(
 }
 
 function mayBeOfDisk({ metadata }: Claim, volume?: Volume): boolean {
-  if (volume) return diskIdOf(volume.spec) !== undefined;
+  if (volume) return diskIdOf(volume) !== undefined;
   return mayProvisionDisks(metadata.annotations?.[STORAGE_PROVISIONER]);
 }
 

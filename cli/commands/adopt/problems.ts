@@ -1,6 +1,6 @@
 // Why a disk cannot be given to its claim as it is, and what to do.
 import { CLASS_TAG } from "../../../core/disk-tags";
-import type { Disk } from "../../model/listed-disk";
+import type { ListedDisk } from "../../model/listed-disk";
 import { isName, isNamespace } from "../../model/names";
 import type { Names, Usage } from "./volume";
 
@@ -19,7 +19,11 @@ export function tagProblem(names: Names): string | undefined {
   );
 }
 
-export function stateProblem({ attachedTo, state, provisioningState }: Disk): string | undefined {
+export function stateProblem({
+  attachedTo,
+  state,
+  provisioningState,
+}: ListedDisk): string | undefined {
   if (attachedTo || /^(Attached|Reserved|Frozen)$/i.test(state)) {
     return (
       `it is attached to ${attachedTo ? `the VM ${attachedTo}` : "a VM"}, and the driver would ` +
@@ -34,7 +38,7 @@ export function stateProblem({ attachedTo, state, provisioningState }: Disk): st
   );
 }
 
-export function usageProblem(disk: Disk, names: Names, usage: Usage): string | undefined {
+export function usageProblem(disk: ListedDisk, names: Names, usage: Usage): string | undefined {
   if (names.storageClass === undefined) {
     return `it has no tag ${CLASS_TAG}, so its storage class is unknown. Give its claim's class with --storage-class`;
   }

@@ -1,17 +1,21 @@
 // What adopt prints to stderr: what it left out, and what it had to assume.
-import { nameOf } from "../../model/azure-disk";
-import { APPLY } from "../../advice/apply";
+import { inProse, type Connection } from "../../advice/command";
+import { applyAdopted } from "../../advice/operations";
+import { qualifiedName } from "../../model/metadata";
 import { clustersOf } from "./candidates";
 import type { Choices } from "./offer";
 import type { Adoption, Plan } from "./plan";
 
-export function reportOn({ adopted, skipped, withoutDisk, notDisks, context }: Plan): string[] {
+export function reportOn(
+  { adopted, skipped, withoutDisk, notDisks, context }: Plan,
+  connection: Connection = {},
+): string[] {
   const { choices, hasList, hasSave } = context;
   const candidates = adopted.map(({ candidate }) => candidate);
   // A saved volume shows that its disk is this cluster's, whichever made it.
   const clusters = candidates.every(({ saved }) => saved) ? [] : clustersOf(candidates);
   const warnings = [
-    ...adopted.map(({ warning }) => warning),
+    ...adopted.flatMap(({ warnings: own = [] }) => own),
     clusters.length > 1 &&
       `these disks come from ${clusters.join(" and ")}. Choose with --from-cluster`,
     notDisks.length > 0 &&
@@ -30,14 +34,14 @@ export function reportOn({ adopted, skipped, withoutDisk, notDisks, context }: P
   return [
     ...skipped.map(({ disk, reason }) => `Skipped ${disk}: ${reason}.`),
     ...warnings.filter(Boolean).map((warning) => `warning: ${warning}.`),
-    `${adopted.length} of ${adopted.length + skipped.length} disks have a volume.${nextStep(adopted)}`,
+    `${adopted.length} of ${adopted.length + skipped.length} disks have a volume.${nextStep(adopted, connection)}`,
   ];
 }
 
-function nextStep([first]: Adoption[]): string {
+function nextStep([first]: Adoption[], connection: Connection): string {
   if (!first) return "";
   return first.claim
-    ? ` Apply the volumes and their claims before you deploy the workloads: kubectl ${APPLY} FILE`
+    ? ` Apply the volumes and their claims before you deploy the workloads: ${inProse(applyAdopted("FILE"), connection)}`
     : " Apply the volumes before you create their claims.";
 }
 
@@ -69,6 +73,6 @@ function assumedFor(fromTags: Adoption[], choices: Choices): string {
 }
 
 function claimsOf(adopted: Adoption[]): string {
-  const names = adopted.flatMap(({ candidate: { claim } }) => (claim ? nameOf(claim) : []));
+  const names = adopted.flatMap(({ candidate: { claim } }) => (claim ? qualifiedName(claim) : []));
   return names.length > 3 ? `${names.length} claims` : names.join(", ");
 }

@@ -1,9 +1,11 @@
 // Saved objects as a new cluster needs them: with all that the workload set, and nothing of the old cluster.
 import { decideMerge } from "../../../core";
 import { parseQuantity } from "../../../core/quantity";
-import type { ClaimName } from "../../model/azure-disk";
+import { sizeAskedBy, type Claim, type ClaimName } from "../../model/claim";
 import { MIGRATION } from "../../model/marks";
-import type { Claim, Metadata, Volume } from "./saved";
+import type { Metadata } from "../../model/metadata";
+import { volume, type Volume } from "../../model/volume";
+import { capacityOf, type Manifest, type NewMetadata } from "./saved";
 
 /** What the old cluster noted about its own bindings, nodes and applies, and the marks of our journals. */
 const STALE = [
@@ -14,8 +16,8 @@ const STALE = [
 ];
 
 /** Without owners: the garbage collector deletes an object whose owner's UID does not exist. */
-export function restoredMetadata(metadata: Metadata): Metadata {
-  const oldUids = [metadata, ...(metadata.ownerReferences ?? [])].map(({ uid }) => uid);
+export function restoredMetadata(metadata: Metadata): NewMetadata {
+  const oldUids = [metadata, ...metadata.ownerReferences].map(({ uid }) => uid).filter(Boolean);
   const kept = (entries: Record<string, string> = {}): Record<string, string> | undefined => {
     const live = Object.entries(entries).filter(
       ([key, value]) => !STALE.some((stale) => stale.test(key)) && !oldUids.includes(value),
@@ -33,7 +35,7 @@ export function restoredVolume(
   saved: Volume,
   { namespace, name }: ClaimName,
   storage: string,
-): Volume {
+): Manifest<Volume> {
   const merge = decideMerge(saved);
   return {
     metadata: restoredMetadata(saved.metadata),
@@ -43,7 +45,9 @@ export function restoredVolume(
       persistentVolumeReclaimPolicy: "Retain",
       claimRef: { namespace, name },
       ...(merge.verdict === "split" && {
-        nodeAffinity: { required: { nodeSelectorTerms: merge.terms } },
+        nodeAffinity: volume.shape.spec.shape.nodeAffinity.parse({
+          required: { nodeSelectorTerms: merge.terms },
+        }),
       }),
     },
   };
@@ -53,7 +57,11 @@ export function restoredVolume(
  * A claim that names its volume is never given a new disk. Its own spec stays whole, even a
  * `dataSource`, which is then ignored: a spec cannot be edited, and the manifests will ask for this one.
  */
-export function claimFor(volume: Volume, { namespace, name }: ClaimName, saved?: Claim): Claim {
+export function claimFor(
+  volume: Manifest<Volume>,
+  { namespace, name }: ClaimName,
+  saved?: Claim,
+): Manifest<Claim> {
   const volumeName = volume.metadata.name;
   const hadThisVolume = saved?.spec.volumeName === volumeName;
   // Without a class it would get the cluster's default one.
@@ -67,14 +75,15 @@ export function claimFor(volume: Volume, { namespace, name }: ClaimName, saved?:
 }
 
 /** It asks for no more than the disk has, or the disk would be grown, which cannot be undone. */
-function specFor({ spec }: Volume, saved?: Claim): Claim["spec"] {
-  const asked = saved?.spec.resources.requests.storage;
-  const fits = asked && parseQuantity(asked) <= parseQuantity(spec.capacity.storage);
+function specFor(volume: Manifest<Volume>, saved?: Claim): Claim["spec"] {
+  const { spec } = volume;
+  const asked = saved && sizeAskedBy(saved);
+  const fits = asked && parseQuantity(asked) <= parseQuantity(capacityOf(volume));
   return {
     accessModes: spec.accessModes,
     volumeMode: spec.volumeMode,
     storageClassName: spec.storageClassName ?? "",
     volumeAttributesClassName: spec.volumeAttributesClassName,
-    resources: { requests: { storage: fits ? asked : spec.capacity.storage } },
+    resources: { requests: { storage: fits ? asked : capacityOf(volume) } },
   };
 }

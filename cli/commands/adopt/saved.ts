@@ -1,71 +1,46 @@
-// What `kubectl get ns,pv,pvc` saved. A spec's other fields are kept as they came.
+// What a saved object must have to be restored, and the form in which it is printed.
 import { z } from "zod";
-import { areTerms, termsOf } from "../../../core";
 import { parseQuantity } from "../../../core/quantity";
+import { claim, sizeAskedBy } from "../../model/claim";
+import { metadata } from "../../model/metadata";
 import { isName, isNamespace } from "../../model/names";
+import { diskIdOf, volume, type Volume } from "../../model/volume";
 
-/** YAML that was typed by hand has `"true"` and `"3"` without their quotes. */
-const text = z.union([z.string(), z.number(), z.boolean()]).transform(String);
-const texts = z.record(z.string(), text).optional();
-const optional = z.string().optional();
-const name = z.string().refine(isName);
-const namespace = z.string().refine(isNamespace).default("default");
-const amount = z.looseObject({ storage: text.refine((size) => parseQuantity(size) > 0) });
-const accessModes = z.array(z.string()).min(1);
-const status = z.object({ phase: optional }).optional();
+const isSize = (size?: string): boolean => parseQuantity(size) > 0;
+const at = (path: string): { path: string[] } => ({ path: path.split(".") });
 
-const metadata = z.object({
-  name,
-  uid: optional,
-  creationTimestamp: optional,
-  labels: texts,
-  annotations: texts,
-  ownerReferences: z
-    .array(
-      z.object({
-        kind: optional,
-        name: optional,
-        uid: optional,
-        controller: z.boolean().optional(),
-      }),
-    )
-    .optional(),
-});
+export const savedNamespace = z
+  .object({ metadata })
+  .refine(({ metadata: { name } }) => isNamespace(name), at("metadata.name"));
 
-export const savedNamespace = z.object({
-  metadata: metadata.extend({ name: z.string().refine(isNamespace) }),
-});
+export const savedVolume = volume
+  .refine(({ metadata: { name } }) => isName(name), at("metadata.name"))
+  .refine(({ spec }) => isSize(spec.capacity?.storage), at("spec.capacity.storage"))
+  .refine(({ spec }) => spec.accessModes.length > 0, at("spec.accessModes"))
+  .refine(
+    ({ spec: { claimRef } }) =>
+      !claimRef || (isName(claimRef.name) && isNamespace(claimRef.namespace)),
+    at("spec.claimRef"),
+  )
+  .refine((saved) => diskIdOf(saved) !== "", at("spec.csi.volumeHandle"));
 
-export const savedVolume = z.object({
-  metadata,
-  spec: z
-    .looseObject({
-      capacity: amount,
-      accessModes,
-      volumeMode: optional,
-      storageClassName: optional,
-      volumeAttributesClassName: optional,
-      claimRef: z.object({ namespace, name, uid: optional }).optional(),
-      csi: z
-        .looseObject({ driver: z.string(), volumeHandle: z.string(), volumeAttributes: texts })
-        .optional(),
-      azureDisk: z.looseObject({ diskURI: z.string() }).optional(),
-    })
-    .refine((spec) => areTerms(termsOf({ spec }) ?? []), { path: ["nodeAffinity"] }),
-  status,
-});
+export const savedClaim = claim
+  .refine(({ metadata: { name } }) => isName(name), at("metadata.name"))
+  .refine(({ metadata: { namespace } }) => isNamespace(namespace), at("metadata.namespace"))
+  .refine(({ spec }) => spec.accessModes.length > 0, at("spec.accessModes"))
+  .refine((saved) => isSize(sizeAskedBy(saved)), at("spec.resources.requests.storage"));
 
-export const savedClaim = z.object({
-  metadata: metadata.extend({ namespace }),
-  spec: z.looseObject({
-    accessModes,
-    volumeMode: optional,
-    storageClassName: optional,
-    volumeName: optional,
-    resources: z.looseObject({ requests: amount }),
-  }),
-});
+export interface NewMetadata {
+  name: string;
+  namespace?: string;
+  labels?: Record<string, string>;
+  annotations?: Record<string, string>;
+}
 
-export type Metadata = z.output<typeof metadata>;
-export type Volume = z.output<typeof savedVolume>;
-export type Claim = z.output<typeof savedClaim>;
+/** An object without what a cluster assigns. */
+export interface Manifest<Kind extends { spec: object }> {
+  metadata: NewMetadata;
+  spec: Kind["spec"];
+}
+
+export const capacityOf = ({ spec }: Manifest<Volume>): string => spec.capacity?.storage ?? "";

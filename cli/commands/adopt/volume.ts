@@ -1,10 +1,10 @@
 // Builds a PersistentVolume for a disk that is in the disk list and has no saved volume.
 import { AZURE_DISK_DRIVER } from "../../../core";
+import { isV2OrUltra } from "../../../core/azure";
 import { DRIVER_ZONE_LABEL } from "../../../core/labels";
-import { isZoneRedundant, PROVISIONED_BY } from "../../model/azure-disk";
-import { isV2OrUltra } from "../../model/disk-traits";
-import type { Disk } from "../../model/listed-disk";
-import type { Volume } from "./saved";
+import { zonesOfListed, type ListedDisk } from "../../model/listed-disk";
+import { PROVISIONED_BY, type Volume } from "../../model/volume";
+import type { Manifest } from "./saved";
 
 /** What a claim asked for, and its disk does not record. */
 export interface Usage {
@@ -21,8 +21,8 @@ export interface Names {
 }
 
 /** A volume that only the named claim can bind, and whose deletion leaves the disk. */
-export function volumeFor(disk: Disk, names: Names, usage: Usage): Volume {
-  const zones = { key: DRIVER_ZONE_LABEL, operator: "In", values: zonesOf(disk) };
+export function volumeFor(disk: ListedDisk, names: Names, usage: Usage): Manifest<Volume> {
+  const zones = { key: DRIVER_ZONE_LABEL, operator: "In", values: zonesOfListed(disk) };
   const isShared = disk.maxShares > 1;
   return {
     metadata: { name: names.volume, annotations: { [PROVISIONED_BY]: AZURE_DISK_DRIVER } },
@@ -48,10 +48,4 @@ export function volumeFor(disk: Disk, names: Names, usage: Usage): Volume {
       nodeAffinity: { required: { nodeSelectorTerms: [{ matchExpressions: [zones] }] } },
     },
   };
-}
-
-/** The driver's own values, in one term. "" is its zone for a node outside the zones. */
-function zonesOf({ sku, region, zone }: Disk): string[] {
-  if (isZoneRedundant(sku)) return [...[1, 2, 3, 4].map((number) => `${region}-${number}`), ""];
-  return [zone ? `${region}-${zone}` : ""];
 }

@@ -1,9 +1,8 @@
 import { InvalidArgumentError } from "commander";
 import type { AddCommand, Finish } from "../add-command";
-import { repeated } from "../arguments";
-
-export const RISKS = ["zonal", "dies-with-cluster", "split", "unclaimed", "unknown"] as const;
-export type Risk = (typeof RISKS)[number];
+import { DISKS, DUMP, SELECTOR, TARGETS } from "../flags";
+import { RISKS, type Risk } from "./assess";
+import { audit } from "./command";
 
 function risks(text: string, earlier: Risk[] = []): Risk[] {
   const named = text.split(",").map((name) => {
@@ -20,15 +19,12 @@ export function addAudit(command: AddCommand, finish: Finish): void {
     "--fail-on dies-with-cluster",
     "-f dump.json",
   ])
+    .argument("[target...]", `${TARGETS}; otherwise every disk`)
+    .option(...SELECTOR)
     .option("-n, --namespace <name>", "only the disks of that namespace's PVCs")
     .option("-A, --all-namespaces", "every disk; this is the default")
-    .option(
-      "-f, --filename <file>",
-      "read kubectl's output and no cluster; can be repeated",
-      repeated,
-    )
+    .option(...DUMP)
+    .option(...DISKS)
     .option("--fail-on <risks>", `exit 1 only for these, out of ${RISKS.join(",")}`, risks)
-    .action(async (_, self) =>
-      finish(await (await import("./command.js")).audit(self.optsWithGlobals())),
-    );
+    .action(async (targets, _, self) => finish(await audit(targets, self.optsWithGlobals())));
 }

@@ -1,133 +1,132 @@
 // For each risk, what it means and what to do. No step deletes a disk.
-import { shellWord } from "../../../core/shell-word";
-import { APPLY } from "../../advice/apply";
-import { migrationOf } from "../../model/marks";
-import type { Disk } from "./assess";
-import type { Risk } from "./flags";
+import { pvZoneFix, type Step } from "../../advice/command";
+import { mergeRemedies } from "../../advice/merge-remedies";
+import { describeUnfinished, migrateClaims, stepsToFinish } from "../../advice/operations";
+import { stepsToRebind } from "../../advice/rebinding";
+import { retainSteps, showDisks } from "../../advice/volumes";
+import { isBoundElsewhere } from "../../model/binding";
+import type { ClaimName } from "../../model/claim";
+import type { Disk } from "../../model/disk";
+import { keyOf } from "../../model/metadata";
+import type { Unfinished } from "../../model/unfinished";
+import { isRetained } from "../../model/volume";
+import { Cluster } from "../../scheduling/cluster";
+import type { Assessed, Risk } from "./assess";
 
 export interface Scope {
   namespace?: string;
-  /** What makes a command reach the same cluster. */
-  flags: string;
+  /** With its pods, where a step ends one and they may be read. */
+  cluster: Cluster;
 }
 
-/** Sentences, and commands, which are indented. */
-type Step = (disks: Disk[], scope: Scope) => string[];
+type Steps = (affected: Assessed[], scope: Scope) => Step[];
 
 /** How many disks get steps of their own. The table lists every disk. */
 const MOST_NAMED = 5;
 
-const command = (line: string): string => `  ${line}`;
-const inScope = ({ namespace }: Scope, all: string): string =>
-  namespace ? ` -n ${shellWord(namespace)}` : all;
+function forTheFirst(affected: Assessed[], stepsFor: (disk: Disk) => Step[]): Step[] {
+  const rest = affected.length - MOST_NAMED;
+  return [
+    ...affected.slice(0, MOST_NAMED).flatMap(({ disk }) => stepsFor(disk)),
+    ...(rest > 0 ? [`The steps for the other ${rest} are alike. Name a PVC to see its own.`] : []),
+  ];
+}
 
-const zonal: Step = (_, scope) => [
+function claimNameOf({ claimKey = "" }: Disk): ClaimName {
+  const [namespace = "", name = ""] = claimKey.split("/");
+  return { namespace, name };
+}
+
+const zonal: Steps = (_, { namespace }) => [
   "A locally redundant (LRS) disk is out of reach while its zone is down. Plan a zone-redundant copy:",
-  command(`pv-zone-fix${scope.flags} migrate --all${inScope(scope, " -A")}`),
+  pvZoneFix("migrate", "--all", ...(namespace ? ["-n", namespace] : ["-A"])),
 ];
 
-const diesWithCluster: Step = (disks, { flags }) => {
-  const claim = disks.find(({ risks }) => !risks.includes("unclaimed"))?.claimName;
+const diesWithCluster: Steps = (affected) => {
+  const movable = affected.find(({ disk, risks }) => disk.claimKey && !risks.includes("unclaimed"));
   return [
-    `AKS deletes its node resource group ${disks[0]?.group?.name} with the cluster, and every disk in it, even on Retain.`,
-    "Copy each claim into a StorageClass whose resourceGroup is yours, as the stack's are with diskResourceGroup. See the plan:",
-    command(`pv-zone-fix${flags} migrate ${shellWord(claim ?? "NAMESPACE/CLAIM")} --to CLASS`),
+    `AKS deletes its node resource group ${affected[0]?.disk.group} with the cluster, and every disk in it, even on Retain.`,
+    "Copy each claim into a StorageClass whose resourceGroup is yours, as the stack's are with diskResourceGroup.",
+    ...(movable
+      ? [
+          "See the plan for one of them:",
+          migrateClaims([claimNameOf(movable.disk)], "--to", "CLASS"),
+        ]
+      : []),
   ];
 };
 
-const split: Step = (_, scope) => [
+const split: Steps = (_, { namespace }) => [
   "With one term for each zone, Karpenter prefers the first, and before 1.12.1 uses no other. Plan the merge:",
-  command(`pv-zone-fix${scope.flags} repair --all${inScope(scope, "")}`),
+  pvZoneFix("repair", "--all", ...(namespace ? ["-n", namespace] : [])),
 ];
 
-const unclaimed: Step = (disks, { flags }) => [
+function stateOfClaim({ claim, volume }: Disk): string {
+  if (!claim) return "was not found";
+  return isBoundElsewhere(claim, volume)
+    ? `has the volume ${claim.spec.volumeName}`
+    : "is not bound";
+}
+
+const unclaimed: Steps = (affected, { cluster }) => [
   "No claim uses these, so a workload may be running without its data.",
-  ...disks.slice(0, MOST_NAMED).flatMap((disk) => stepsToRebind(disk, flags)),
-  ...(disks.length > MOST_NAMED
-    ? [`The steps for the other ${disks.length - MOST_NAMED} are alike. -n shows one namespace's.`]
-    : []),
+  ...forTheFirst(affected, (disk) => [
+    `${keyOf(disk.volume)}: ${disk.claimKey} ${stateOfClaim(disk)}. If this disk holds its data, follow these steps, which keep every disk.`,
+    ...(disk.claim && cluster.unreadKinds("pods").length > 0
+      ? ["Its pods could not be seen. Stop them first."]
+      : []),
+    ...stepsToRebind(cluster, claimNameOf(disk), disk.volume),
+  ]),
 ];
 
-function stepsToRebind(disk: Disk, flags: string): string[] {
-  const { volume, claim, claimName } = disk;
-  const { name } = volume.metadata;
-  if (migrationOf(volume)) {
-    return [
-      `${name}: migrate holds it for ${claimName}, which has no other disk. See how to go on:`,
-      command(`pv-zone-fix${flags} migrate --status -A`),
-    ];
-  }
-  if (claim?.spec.volumeName === name) {
-    // A claim that is Lost takes only a volume that has its UID.
-    return [
-      `${name}: ${claimName} names it, but is not bound. Bind them:`,
-      command(bindTo(`kubectl${flags}`, name, claim.metadata.uid ?? null)),
-    ];
-  }
-  const chain = newClaimFor(disk, `kubectl${flags}`);
+const terminating: Steps = (affected) => {
+  const doomed = affected
+    .flatMap(({ disk }) => disk.volumes)
+    .filter((volume) => !isRetained(volume));
+  const claims = affected.flatMap(({ disk }) => (disk.claimKey ? [claimNameOf(disk)] : []));
   return [
-    `${name}: ${claimName} ${stateOfClaim(disk)}`,
-    ...chain.map((step, index) => command(index < chain.length - 1 ? `${step} &&` : step)),
+    "The PVC or the volume of these is being deleted, and only a finalizer holds it.",
+    ...mergeRemedies(doomed.map(retainSteps)),
+    ...claims
+      .slice(0, MOST_NAMED)
+      .flatMap(({ namespace, name }): Step[] => [
+        `To see how ${namespace}/${name} keeps its disk:`,
+        pvZoneFix("explain", `pvc/${name}`, "-n", namespace),
+      ]),
   ];
-}
+};
 
-/** A claim that the workload made could pass the volume over, and get an empty disk. */
-function newClaimFor({ volume, claim, risks }: Disk, kubectl: string): string[] {
-  const { name } = volume.metadata;
-  const [pv, file] = [`pv/${name}`, `${name}.yaml`].map(shellWord);
-  const pvc = claim
-    ? ` pvc/${shellWord(claim.metadata.name)} -n ${shellWord(claim.metadata.namespace)}`
-    : "";
-  // Looked up when the steps are run: the claim may have got a disk since the audit.
-  const current = claim ? ` $(${kubectl} get${pvc} -o 'jsonpath={.spec.volumeName}')` : "";
-  const steps = [
-    patch(kubectl, shellWord(name) + current, { persistentVolumeReclaimPolicy: "Retain" }),
-    `${kubectl} get ${pv}${pvc} -o yaml | pv-zone-fix adopt - --prefer ${shellWord(name)} > ${file}`,
-    claim && `${kubectl} delete${pvc}`,
-    // Not before the deletion: a claim that waits would bind the volume, and release it again.
-    bindTo(kubectl, name, null),
-    // adopt prints merged terms, and a volume's terms cannot be edited.
-    risks.includes("split") &&
-      `${kubectl} get ${pv} -o yaml | pv-zone-fix fix - | ${kubectl} replace --force -f -`,
-    `${kubectl} ${APPLY} ${file}`,
-  ];
-  return steps.filter((step) => typeof step === "string");
-}
+const held: Steps = (affected) =>
+  stepsForAll(affected.flatMap(({ disk }) => disk.unfinished ?? []));
 
-function stateOfClaim({ claim }: Disk): string {
-  if (!claim) return "was not found. To give it this disk:";
-  const state = claim.spec.volumeName ? `has the volume ${claim.spec.volumeName}` : "is not bound";
-  return `${state}. If this disk holds its data, stop its pods and run this, which keeps every disk:`;
-}
+export const stepsForAll = (operations: Unfinished[]): Step[] =>
+  [...new Set(operations)].flatMap((each) => [describeUnfinished(each), ...stepsToFinish(each)]);
 
-/** Without a UID, any claim of the name that the volume has will do. */
-const bindTo = (kubectl: string, volume: string, uid: string | null): string =>
-  patch(kubectl, shellWord(volume), { claimRef: { uid, resourceVersion: null } });
-
-const patch = (kubectl: string, volumeWords: string, spec: object): string =>
-  `${kubectl} patch pv ${volumeWords} -p ${shellWord(JSON.stringify({ spec }))}`;
-
-const unknown: Step = (disks) => {
-  const without = (risk: Risk): Disk[] => disks.filter(({ undecided }) => undecided.includes(risk));
+const unknown: Steps = (affected) => {
+  const without = (risk: Risk): Disk[] =>
+    affected.flatMap(({ disk, undecided }) => (undecided.includes(risk) ? disk : []));
   const withoutSku = without("zonal").slice(0, MOST_NAMED);
   const unplaced = without("dies-with-cluster");
-  const lines = [
+  const steps = [
     unplaced.some(({ group }) => group) &&
       "No node's providerID names the node resource group. Compare the disks' groups with nodeResourceGroup in az aks show.",
     unplaced.some(({ group }) => !group) &&
       "A volume's disk ID names no resource group. Check its volumeHandle or diskURI.",
     without("unclaimed").length > 0 &&
       "Without the claims, it cannot be told whether a reserved volume still has one.",
-    withoutSku.length > 0 && "A volume without a SKU may be zonal. Ask Azure, as in:",
-    ...withoutSku.map(({ id }) => command(`az disk show --ids ${shellWord(id)} --query sku.name`)),
+    withoutSku.length > 0 &&
+      "A volume that no provisioner made may be zonal, whatever it says. Give --disks the output of az disk list, or ask Azure, as in:",
+    ...withoutSku.map(({ id }) => showDisks([id])),
   ];
-  return lines.filter((line) => line !== false);
+  return steps.filter((step) => step !== false);
 };
 
-export const NEXT_STEPS: Record<Risk, Step> = {
+export const NEXT_STEPS: Record<Risk, Steps> = {
   zonal,
   "dies-with-cluster": diesWithCluster,
   split,
   unclaimed,
+  terminating,
+  held,
   unknown,
 };

@@ -1,24 +1,9 @@
-import { readDocuments } from "../../read/files/documents";
-import { forEachManifest, type ManifestOptions } from "../../read/files/manifests";
-import { volumesIn } from "../../read/files/volumes";
 import { EXIT, printTable, say, type ExitCode } from "../../output/print";
 import { printResult, type Format } from "../../output/result";
-
-export interface Verdict {
-  name: string;
-  verdict: string;
-  reason: string;
-  file: string;
-}
-
-export function verdictsOf(file: string, documents: unknown[]): Verdict[] {
-  return volumesIn(documents).map(({ name, decision: { verdict, reason } }) => ({
-    name,
-    verdict,
-    reason,
-    file,
-  }));
-}
+import { readDocuments } from "../../read/files/documents";
+import { forEachManifest, type ManifestOptions } from "../../read/files/manifests";
+import { withoutWarnings } from "../../read/files/objects";
+import { verdictsOf, type Verdict } from "../../read/files/volumes";
 
 export async function check(
   paths: string[],
@@ -26,7 +11,7 @@ export async function check(
 ): Promise<ExitCode> {
   const perFile: Verdict[][] = [];
   const errors = await forEachManifest(paths, options, (file, { text }) => {
-    perFile.push(verdictsOf(file, readDocuments(text)));
+    perFile.push(verdictsOf(file, readDocuments(withoutWarnings(text))));
   });
   const volumes = perFile.flat();
 

@@ -1,5 +1,6 @@
 import type { AddCommand, Finish } from "../add-command";
-import { EXCLUDE, FILES } from "../../read/files/flags";
+import { EXCLUDE, FILENAME, FILES, filesOf } from "../flags";
+import { check } from "./command";
 
 export function addCheck(command: AddCommand, finish: Finish): void {
   command("check", "find split PersistentVolumes in manifests", [
@@ -7,8 +8,9 @@ export function addCheck(command: AddCommand, finish: Finish): void {
     "-o json - < volumes.yaml",
   ])
     .argument(...FILES)
+    .option(...FILENAME)
     .option(...EXCLUDE)
     .action(async (files, _, self) =>
-      finish(await (await import("./command.js")).check(files, self.optsWithGlobals())),
+      finish(await check(filesOf(files, self.opts()), self.optsWithGlobals())),
     );
 }

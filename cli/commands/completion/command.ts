@@ -1,7 +1,7 @@
 import { Argument, type Command, type Option } from "commander";
 import { shellWord } from "../../../core/shell-word";
-import type { AddCommand } from "../add-command";
 import { printLines } from "../../output/print";
+import type { AddCommand } from "../add-command";
 
 const SHELLS = { bash: forBash, zsh: forZsh, fish: forFish };
 

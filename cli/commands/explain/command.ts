@@ -1,68 +1,66 @@
+import { remedyLines, type Connection, type Step } from "../../advice/command";
+import { OF_PODS, type Snapshot } from "../../model/snapshot";
 import { EXIT, printLines, say, type ExitCode } from "../../output/print";
-import { printResult, type Format } from "../../output/result";
+import { isText, printResult, type Format } from "../../output/result";
+import { inWords, namespaceOf, refuseBoth, targetsOf, type ScopeOptions } from "../../read/scope";
+import { openSource, readSnapshot } from "../../read/snapshot";
+import { requireNamespace, type Source, type SourceOptions } from "../../read/source";
 import { explainPods, type Report } from "./explain";
-import { remedyLines, type Step } from "./finding";
-import type { Snapshot } from "../../model/kinds";
-import { readFiles } from "../../read/dump";
-import { namespacesIn } from "./targets";
 import { reportLines } from "./text";
-import { DUMP_COMMAND } from "./unchecked";
 
-interface Options {
+interface Options extends SourceOptions, ScopeOptions {
   output: Format;
-  kubeconfig?: string;
-  context?: string;
-  namespace?: string;
-  allNamespaces?: boolean;
-  selector?: string;
-  filename?: string[];
   zoneLoss?: boolean;
 }
 
-export async function explain(targets: string[], options: Options): Promise<ExitCode> {
-  const { snapshot, namespace } = await read(targets, options);
-  if (!snapshot) return EXIT.failed;
-  const { selector, zoneLoss } = options;
-  const report = explainPods(snapshot, { namespace, targets, selector, zoneLoss });
-
-  const connection = connectionOf(options);
-  const data = options.output === "table" ? {} : asData(report, connection);
-  printResult(options.output, data, () => printLines(reportLines(report, connection)));
-  for (const note of report.notes) say(`note: ${note}`);
-  const [only, ...more] = namespacesIn(targets, namespace);
-  const scope = only === undefined || more.length > 0 ? "" : ` in the namespace ${only}`;
-  say(
-    `Pods with Azure disks${scope}: ${report.examined} examined, ${report.pods.length} with findings.`,
+export async function explain(given: string[], options: Options): Promise<ExitCode> {
+  refuseBoth(given, options);
+  const source = await openSource(options, OF_PODS);
+  if (!source) return EXIT.failed;
+  const namespace = namespaceOf(options, source.namespace);
+  const targets = await targetsOf(source, given, namespace);
+  const [only, ...more] = new Set(
+    targets.length > 0 ? targets.map((each) => each.namespace) : [namespace],
   );
-  if (report.pods.length > 0) return EXIT.found;
+  const scope = more.length > 0 ? undefined : only;
+  const snapshot = await readSnapshot(source, {
+    resources: OF_PODS,
+    namespace: scope,
+    disks: options.disks,
+  });
+  await refuseEmptyScope(source, snapshot, namespaceOf(options));
+
+  const report = explainPods(snapshot, { ...options, namespace, targets });
+  print(report, scope, options);
+  if (report.pods.length + report.unfinished.length > 0) return EXIT.found;
   return report.isComplete ? EXIT.clean : EXIT.failed;
 }
 
-async function read(
-  targets: string[],
-  options: Options,
-): Promise<{ snapshot?: Snapshot; namespace?: string }> {
-  const given = options.allNamespaces ? undefined : options.namespace || undefined;
-  if (options.filename) {
-    const snapshot = await readFiles(options.filename);
-    if (snapshot?.objects.pods.length === 0)
-      say(`warning: the files hold no pod. Use ${DUMP_COMMAND}`);
-    return { snapshot, namespace: given };
-  }
-  const { connect } = await import("../../read/api.js");
-  const { readCluster } = await import("../../read/cluster.js");
-  const api = connect(options);
-  const namespace = options.allNamespaces ? undefined : (given ?? api.namespace);
-  const [only, ...more] = namespacesIn(targets, namespace);
-  return { snapshot: await readCluster(api, more.length > 0 ? undefined : only), namespace };
+async function refuseEmptyScope(
+  source: Source,
+  { objects }: Snapshot,
+  namespace?: string,
+): Promise<void> {
+  if (source.dumpCommand && objects.pods.length === 0)
+    say(`warning: the files hold no pod. Use ${source.dumpCommand}`);
+  const all = [...objects.pods, ...objects.persistentvolumeclaims];
+  if (namespace && !all.some(({ metadata }) => metadata.namespace === namespace))
+    await requireNamespace(source, namespace);
 }
 
-const connectionOf = ({ kubeconfig, context }: Options): string[] => [
-  ...(kubeconfig ? ["--kubeconfig", kubeconfig] : []),
-  ...(context ? ["--context", context] : []),
-];
+function print(report: Report, scope: string | undefined, options: Options): void {
+  const data = isText(options.output) ? {} : asData(report, options);
+  printResult(options.output, data, () => printLines(reportLines(report, options)));
+  for (const note of report.notes) say(`note: ${note}`);
+  const { examined, pods, unfinished } = report;
+  const operations =
+    unfinished.length > 0 ? ` Unfinished repairs and migrations: ${unfinished.length}.` : "";
+  say(
+    `Pods with Azure disks${scope ? ` ${inWords(scope)}` : ""}: ${examined} examined, ${pods.length} with findings.${operations}`,
+  );
+}
 
-function asData({ pods, outages, notes }: Report, connection: string[]): object {
+function asData({ pods, unfinished, outages, notes }: Report, connection: Connection): object {
   const asText = (remedy: Step[]): string => remedyLines(remedy, connection).join("\n");
   return {
     pods: pods.map((pod) => ({
@@ -80,6 +78,9 @@ function asData({ pods, outages, notes }: Report, connection: string[]): object 
         }),
       ),
     })),
+    ...(unfinished.length > 0 && {
+      unfinished: unfinished.map((each) => ({ ...each, remedy: asText(each.remedy) })),
+    }),
     ...(outages.length > 0 && {
       outages: outages.map((each) => ({ ...each, remedy: asText(each.remedy) })),
     }),

@@ -1,7 +1,21 @@
 // The reasoning: a pure function of the objects, wherever they were read.
+import { describe, type Step } from "../../advice/command";
+import { releaseNodes } from "../../advice/deletion";
+import { describeUnfinished, stepsToFinish } from "../../advice/operations";
+import { getOrCreate } from "../../model/get-or-create";
 import { migrationOf } from "../../model/marks";
-import { Cluster, isWaiting, keyOf } from "../../scheduling/cluster";
-import { describe, type Finding, type Step } from "./finding";
+import { keyOf } from "../../model/metadata";
+import { isWaiting } from "../../model/pod";
+import { isChanging } from "../../model/resize";
+import type { Snapshot } from "../../model/snapshot";
+import { claimKeysIn, type Unfinished } from "../../model/unfinished";
+import { workloadOf } from "../../model/workload";
+import { listed, quoted } from "../../output/wording";
+import { Cluster } from "../../scheduling/cluster";
+import { isOutOfService, isReady } from "../../scheduling/health";
+import { contextOf, hasAzureDisk, type Mount, type PodContext } from "../../scheduling/mounts";
+import { startupProblem } from "../../scheduling/pod-events";
+import type { Finding } from "./finding";
 import { attachingFindings } from "./findings/attaching";
 import { claimFindings } from "./findings/claims";
 import { otherVolumesNaming } from "./findings/data";
@@ -12,16 +26,9 @@ import { headline, withOutlook } from "./findings/outage";
 import { placementFinding } from "./findings/placement";
 import { hasSeveralTerms } from "./findings/split";
 import { zoneLossFinding } from "./findings/zone-loss";
-import { isReady, isOutOfService } from "../../scheduling/health";
-import { startupProblem } from "../../scheduling/pod-events";
-import { hasAzureDisk, contextOf, type PodContext } from "../../scheduling/mounts";
-import type { Snapshot } from "../../model/kinds";
-import { ownerOf } from "../../model/owners";
-import { releaseNodes } from "../../advice/deletion";
-import { getOrCreate } from "../../model/get-or-create";
-import { choosePods, type Choice } from "./targets";
+import { choose, chosenBy, type Choice } from "./targets";
 import { DUMP_COMMAND, unreadKindsFor } from "./unchecked";
-import { listed, quoted } from "./wording";
+import { quotedError } from "./wording";
 
 export interface Question extends Choice {
   zoneLoss?: boolean;
@@ -31,17 +38,20 @@ export interface Report {
   pods: { namespace: string; name: string; findings: Finding[] }[];
   /** The zones that are down, each with the way to release those of its nodes that are not yet. */
   outages: { zone: string; message: string; nodes: string[]; remedy: Step[] }[];
+  /** The repairs and migrations that have not ended, and that no pod's finding tells of. */
+  unfinished: { kind: string; claims: string[]; held: boolean; message: string; remedy: Step[] }[];
   /** How many pods with Azure disks were looked at. */
   examined: number;
   /** What could not be seen, and what is worth knowing of pods without a finding. */
   notes: string[];
-  /** False if a missing right left the loss of a zone unjudged. */
+  /** False if a target was not judged, or a missing right left the loss of a zone unjudged. */
   isComplete: boolean;
 }
 
 export function explainPods(snapshot: Snapshot, question: Question): Report {
   const cluster = new Cluster(snapshot);
-  const chosen = new Set(choosePods(snapshot.objects.pods, question));
+  const { pods: named, unfinished } = choose(snapshot.objects.pods, cluster.disks, question);
+  const chosen = new Set(named);
   const contexts = cluster.pods
     .filter((pod) => chosen.has(pod))
     .map((pod) => contextOf(cluster, pod))
@@ -56,17 +66,34 @@ export function explainPods(snapshot: Snapshot, question: Question): Report {
       getOrCreate(remarks, remark, () => []).push(keyOf(context.pod));
     return [];
   });
+  const told = new Set(pods.flatMap(({ findings }) => findings.map(({ message }) => message)));
+  const unjudged = (question.targets ?? []).filter((target) => {
+    const own = chosenBy(target, named, cluster.disks);
+    return own.unfinished.length === 0 && !contexts.some(({ pod }) => own.pods.includes(pod));
+  });
   return {
     pods,
+    unfinished: unfinished.map(reportOf).filter(({ message }) => !told.has(message)),
     outages: outagesOf(cluster),
     examined: contexts.length,
     notes: [
       ...notesOnUnreadKinds(cluster),
+      ...unjudged.map(
+        ({ name }) => `${name} was not judged: no pod of it that runs or waits has an Azure disk.`,
+      ),
       ...[...remarks].map(([remark, names]) => `These pods ${remark}: ${listed(names)}.`),
     ],
-    isComplete: !question.zoneLoss || !contexts.some(lacksRights),
+    isComplete: unjudged.length === 0 && (!question.zoneLoss || !contexts.some(lacksRights)),
   };
 }
+
+const reportOf = (unfinished: Unfinished): Report["unfinished"][number] => ({
+  kind: unfinished.kind,
+  claims: claimKeysIn(unfinished),
+  held: !!unfinished.hold,
+  message: describeUnfinished(unfinished),
+  remedy: stepsToFinish(unfinished),
+});
 
 const lacksRights = (context: PodContext): boolean =>
   unreadKindsFor(context).some((resource) => context.cluster.forbidden.includes(resource));
@@ -146,13 +173,27 @@ function remarksOn(context: PodContext, { zoneLoss }: Question): string[] {
   );
   return Object.entries({
     "have a node and have not started yet, with no error so far": isWaiting(pod),
-    "have a claim that an earlier, Released volume also names, which may hold older data (see pv-zone-fix audit)":
+    "have a claim that an earlier, Released volume also names, which may hold older data (audit lists it)":
       left.some((volume) => !migrationOf(volume)),
-    "have a split volume, for which Karpenter before 1.12.1 uses only the first zone (see pv-zone-fix probe)":
+    "have a split volume, for which Karpenter before 1.12.1 uses only the first zone (probe tests yours)":
       zoneLoss && cluster.pools.size > 0 && mounts.some(hasSeveralTerms),
     "have no owner, so nothing would make them again after the loss of their node":
-      zoneLoss && !ownerOf(pod),
-  }).flatMap(([remark, applies]) => (applies ? remark : []));
+      zoneLoss && !workloadOf(pod),
+  })
+    .flatMap(([remark, applies]) => (applies ? remark : []))
+    .concat(mounts.flatMap((mount) => refusedResize(context, mount)));
+}
+
+function refusedResize({ cluster }: PodContext, { claim, volume }: Mount): string[] {
+  if (!claim || !volume || !isChanging(volume, claim)) return [];
+  const failure = cluster
+    .eventsOf("PersistentVolumeClaim", claim)
+    .find(({ reason }) => reason === "VolumeResizeFailed");
+  return failure
+    ? [
+        `have the claim ${claim.metadata.name}, whose disk does not grow (${quotedError(failure.message)})`,
+      ]
+    : [];
 }
 
 function notesOnUnreadKinds({ forbidden, omitted, onlyNamespace }: Cluster): string[] {

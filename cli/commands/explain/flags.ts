@@ -1,5 +1,6 @@
 import type { AddCommand, Finish } from "../add-command";
-import { repeated } from "../arguments";
+import { DISKS, DUMP } from "../flags";
+import { explain } from "./command";
 
 export function addExplain(command: AddCommand, finish: Finish): void {
   command("explain", "say why pods with Azure disks do not run, and what to do", [
@@ -10,21 +11,16 @@ export function addExplain(command: AddCommand, finish: Finish): void {
   ])
     .argument(
       "[target...]",
-      "POD, NAMESPACE/POD, sts/NAME, deploy/NAME or pvc/NAME; otherwise every pod with an Azure disk",
+      "POD, NAMESPACE/POD, sts/NAME, deploy/NAME, ds/NAME, job/NAME, pvc/NAME or pv/NAME; otherwise every pod with an Azure disk",
     )
     .option("-n, --namespace <name>", "otherwise the context's namespace, or with -f all")
     .option("-A, --all-namespaces", "the pods of every namespace")
     .option("-l, --selector <labels>", "only the pods with these labels, such as app=db")
-    .option(
-      "-f, --filename <file>",
-      "read kubectl's output and no cluster; can be repeated",
-      repeated,
-    )
+    .option(...DUMP)
+    .option(...DISKS)
     .option(
       "--zone-loss",
       "also list the pods that the loss of one zone would leave without a node",
     )
-    .action(async (targets, _, self) =>
-      finish(await (await import("./command.js")).explain(targets, self.optsWithGlobals())),
-    );
+    .action(async (targets, _, self) => finish(await explain(targets, self.optsWithGlobals())));
 }

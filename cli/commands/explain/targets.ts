@@ -1,82 +1,84 @@
-// The pods that the user asks about, named as in kubectl.
-import { claimsOf } from "../../model/pod";
-import { parseSelector } from "../../model/selector";
-import type { Pod } from "../../model/kinds";
-import { ownerOf } from "../../model/owners";
-import { acceptAll } from "../../model/node-selector";
+// The pods, and the unfinished operations, that the user asks about.
+import { Disks } from "../../model/disk";
+import { claimsOf, type Pod } from "../../model/pod";
+import { parseSelector, selectsLabels } from "../../model/selector";
+import { isInScope, isPodOf, notFound, type Target } from "../../model/target";
+import { claimKeysIn, type Unfinished } from "../../model/unfinished";
+import { withLabels } from "../../read/scope";
 
 export interface Choice {
   /** Otherwise all. */
   namespace?: string;
-  /** Such as db-0, sts/db or shop/db-0. Otherwise all pods. */
-  targets?: string[];
+  /** Otherwise all pods. A volume has been turned into its claim. */
+  targets?: Target[];
   selector?: string;
 }
 
-const KINDS = new Map(
-  Object.entries({
-    Pod: "po",
-    StatefulSet: "sts",
-    Deployment: "deploy",
-    DaemonSet: "ds",
-    Job: "job",
-    PersistentVolumeClaim: "pvc",
-  }).flatMap(([kind, short]) => {
-    const long = kind.toLowerCase();
-    return [short, long, `${long}s`].map((word) => [word, kind]);
-  }),
-);
-
-function isNamed(pod: Pod, kind: string, name: string): boolean {
-  if (kind === "Pod") return pod.metadata.name === name;
-  if (kind === "PersistentVolumeClaim") return claimsOf(pod).some((claim) => claim.name === name);
-  const owner = ownerOf(pod);
-  return owner?.kind === kind && owner.name === name;
+export interface Chosen {
+  pods: Pod[];
+  /** A hold leaves no pod to ask about, so these are matched by their claims and their workload. */
+  unfinished: Unfinished[];
 }
 
-function parseTarget(
-  target: string,
-  namespace?: string,
-): { kind: string; name: string; namespace?: string } {
-  const [name = "", prefix, ...more] = target.split("/").reverse();
-  const written = KINDS.get(prefix?.toLowerCase().replace(/\.(v1\.)?(apps|batch)$/, "") ?? "pod");
-  if (!name || more.length > 0)
-    throw new Error(
-      `cannot read ${target}. Write POD, NAMESPACE/POD, sts/NAME, deploy/NAME or pvc/NAME`,
-    );
-  return written ? { kind: written, name, namespace } : { kind: "Pod", name, namespace: prefix };
-}
-
-/** Those that the question is about. Undefined stands for all. */
-export const namespacesIn = (targets: string[], given?: string): (string | undefined)[] =>
-  targets.length > 0
-    ? [...new Set(targets.map((each) => parseTarget(each, given).namespace))]
-    : [given];
-
-function podsNamed(pods: Pod[], target: string, given?: string): Pod[] {
-  const { kind, name, namespace } = parseTarget(target, given);
-  const found = inNamespace(pods, namespace).filter((pod) => isNamed(pod, kind, name));
-  if (found.length > 0) return found;
-  const what = kind === "Pod" ? `pod ${name}` : `pod of the ${kind} ${name}`;
-  const where =
-    namespace === undefined
-      ? ". Check the name"
-      : ` in the namespace ${namespace}. Check the name, and -n`;
-  throw new Error(`there is no ${what}${where}`);
-}
-
-const inNamespace = (pods: Pod[], namespace?: string): Pod[] =>
-  pods.filter(({ metadata }) => (namespace ?? metadata.namespace) === metadata.namespace);
-
-export function choosePods(pods: Pod[], { namespace, targets = [], selector }: Choice): Pod[] {
-  if (targets.length > 0 && selector) throw new Error("give either names or -l, not both");
-  if (targets.length > 0) return targets.flatMap((target) => podsNamed(pods, target, namespace));
-  const wanted = selector ? parseSelector(selector).matchExpressions : [];
-  const chosen = inNamespace(pods, namespace).filter(({ metadata }) =>
-    acceptAll(wanted, metadata.labels),
+function isNamed(pod: Pod, { kind = "Pod", ...target }: Target): boolean {
+  if (kind !== "PersistentVolumeClaim") return isPodOf(pod, { kind, ...target });
+  return (
+    isInScope(target.namespace, pod.metadata) &&
+    claimsOf(pod).some(({ name }) => name === target.name)
   );
-  // A mistyped label must not read as an all-clear.
-  if (selector && chosen.length === 0)
-    throw new Error(`no pod matches -l ${selector}. Check the labels, and -n`);
-  return chosen;
+}
+
+function isAbout(operation: Unfinished, { kind = "Pod", name, namespace }: Target): boolean {
+  const { claims, hold } = operation;
+  // A StatefulSet's claims end in the name of its pod.
+  const isOwn = (claim: string): boolean =>
+    ({
+      PersistentVolumeClaim: claim === name,
+      Pod: claim.endsWith(`-${name}`),
+      StatefulSet: claim.replace(/-\d+$/, "").endsWith(`-${name}`),
+    })[kind] ?? false;
+  return (
+    isInScope(namespace, operation) && (hold?.workload === `${kind}/${name}` || claims.some(isOwn))
+  );
+}
+
+export function chosenBy(target: Target, pods: Pod[], { unfinished }: Disks): Chosen {
+  const chosen = {
+    pods: pods.filter((pod) => isNamed(pod, target)),
+    unfinished: unfinished.filter((each) => isAbout(each, target)),
+  };
+  if (chosen.pods.length + chosen.unfinished.length > 0) return chosen;
+  throw notFound((target.kind ?? "Pod") === "Pod" ? "pod" : `pod of the ${target.kind}`, target);
+}
+
+export function choose(
+  all: Pod[],
+  disks: Disks,
+  { namespace, targets = [], selector }: Choice,
+): Chosen {
+  if (targets.length > 0) {
+    const chosen = targets.map((target) => chosenBy(target, all, disks));
+    return {
+      pods: chosen.flatMap(({ pods }) => pods),
+      unfinished: [...new Set(chosen.flatMap(({ unfinished }) => unfinished))],
+    };
+  }
+  const pods = all.filter(({ metadata }) => isInScope(namespace, metadata));
+  const inScope = disks.unfinished.filter((each) => isInScope(namespace, each));
+  if (selector === undefined) return { pods, unfinished: inScope };
+  const wanted = parseSelector(selector);
+  // A claim that is being replaced has no labels to ask.
+  const unfinished = inScope.filter((each) =>
+    claimKeysIn(each).some(
+      (key) =>
+        !disks.claims.has(key) || selectsLabels(wanted, disks.claims.get(key)?.metadata.labels),
+    ),
+  );
+  return {
+    pods:
+      unfinished.length > 0
+        ? pods.filter(({ metadata }) => selectsLabels(wanted, metadata.labels))
+        : withLabels(pods, selector, "pod"),
+    unfinished,
+  };
 }

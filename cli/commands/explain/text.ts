@@ -1,9 +1,10 @@
 // The report as people read it: data at risk, then a zone that is down, then each cause once.
-import { wrapped } from "../../output/print";
-import type { Report } from "./explain";
-import { commandLine, type Finding, type Step } from "./finding";
+import { stepLines, type Connection, type Step } from "../../advice/command";
 import { mergeRemedies, shapeOf } from "../../advice/merge-remedies";
-import { counted, listed } from "./wording";
+import { linesOfProse } from "../../output/print";
+import { counted, listed } from "../../output/wording";
+import type { Report } from "./explain";
+import type { Finding } from "./finding";
 
 const SCREEN_LINES = 56;
 
@@ -36,13 +37,11 @@ const podsOf = (rows: Row[]): string[] => [...new Set(rows.map(({ pod }) => pod)
 const largestFirst = (groups: Iterable<Row[]>): Row[][] =>
   [...groups].sort((one, other) => other.length - one.length);
 
-export function reportLines(report: Report, connection: string[]): string[] {
+export function reportLines(report: Report, connection: Connection): string[] {
   const linesWith = (budget: Budget): string[] =>
     sectionsOf(report, budget).flatMap(([heading, ...steps]) => [
-      ...wrapped(heading, ""),
-      ...steps.flatMap((step) =>
-        typeof step === "string" ? wrapped(step, "  ") : `    ${commandLine(step, connection)}`,
-      ),
+      ...linesOfProse(heading),
+      ...stepLines(steps, connection),
       "",
     ]);
   return TIGHTER.reduce(
@@ -51,7 +50,16 @@ export function reportLines(report: Report, connection: string[]): string[] {
   );
 }
 
-function sectionsOf({ pods, outages }: Report, budget: Budget): Section[] {
+const sectionsOf = (report: Report, budget: Budget): Section[] => [
+  ...report.unfinished.map(({ claims, held, message, remedy }): Section => [
+    `${listed(claims)}: ${held ? "held" : "unfinished"}`,
+    message,
+    ...remedy,
+  ]),
+  ...sectionsOfPods(report, budget),
+];
+
+function sectionsOfPods({ pods, outages }: Report, budget: Budget): Section[] {
   const rows = pods.flatMap(({ namespace, name, findings }) =>
     findings.map((finding) => ({ pod: `${namespace}/${name}`, finding })),
   );

@@ -1,15 +1,15 @@
 // What bears on where a pod can run, and explain does not check or could not read.
 import { ZONE_KEYS } from "../../../core";
+import type { Step } from "../../advice/command";
+import { OF_PODS, type Resource } from "../../model/snapshot";
+import { listed } from "../../output/wording";
+import { dumpCommandFor } from "../../read/dump";
 import type { Cluster } from "../../scheduling/cluster";
-import { kubectl, type Step } from "./finding";
 import { ruleOf, type Mount, type PodContext } from "../../scheduling/mounts";
-import { KINDS, type Resource } from "../../model/kinds";
-import type { PodCounts } from "../../scheduling/peers/pod-counts";
 import { isKnownOfNewNodes } from "../../scheduling/peers/hosts";
-import { listed } from "./wording";
+import type { PodCounts } from "../../scheduling/peers/pod-counts";
 
-const DUMP_WORDS = [Object.keys(KINDS).join(","), "-A", "-o", "json"];
-export const DUMP_COMMAND = `kubectl get ${DUMP_WORDS.join(" ")}`;
+export const DUMP_COMMAND = dumpCommandFor(OF_PODS).join(" ");
 
 /** The kinds without which nothing can be said of where the pod could run. */
 export function unreadKindsFor({ cluster, mounts }: PodContext): Resource[] {
@@ -31,7 +31,7 @@ export const becauseUnread = (cluster: Cluster, unseen: Resource[]): string =>
 
 export const howToReadAll = (cluster: Cluster): Step[] =>
   cluster.omitted.length > 0
-    ? ["Run explain on the cluster, or on the whole output of:", kubectl("get", ...DUMP_WORDS)]
+    ? ["Run explain on the cluster, or on the whole output of:", [dumpCommandFor(OF_PODS)]]
     : ["Ask for a ClusterRole with the verb list on them."];
 
 const hasOnlyZoneLabels = (mount: Mount): boolean =>

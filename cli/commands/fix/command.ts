@@ -1,12 +1,12 @@
 import writeFileAtomic from "write-file-atomic";
+import { EXIT, printableLines, printJson, say, type ExitCode } from "../../output/print";
+import type { Format } from "../../output/result";
 import { readDocuments } from "../../read/files/documents";
 import { STDIN } from "../../read/files/inputs";
 import { jsonDocuments } from "../../read/files/json-stream";
 import { forEachManifest, type ManifestOptions } from "../../read/files/manifests";
+import { verdictsOf, type Verdict } from "../../read/files/volumes";
 import { rewrite } from "../../rewrite/rewrite";
-import { EXIT, printableLines, printJson, say, type ExitCode } from "../../output/print";
-import type { Format } from "../../output/result";
-import { verdictsOf, type Verdict } from "../check/command";
 
 export async function fix(
   paths: string[],

@@ -1,5 +1,6 @@
 import type { AddCommand, Finish } from "../add-command";
-import { EXCLUDE, FILES } from "../../read/files/flags";
+import { EXCLUDE, FILENAME, FILES, filesOf } from "../flags";
+import { fix } from "./command";
 
 export function addFix(command: AddCommand, finish: Finish): void {
   command("fix", "merge the node affinity of split PersistentVolumes in manifests", [
@@ -7,9 +8,10 @@ export function addFix(command: AddCommand, finish: Finish): void {
     "--write manifests/",
   ])
     .argument(...FILES)
+    .option(...FILENAME)
     .option(...EXCLUDE)
     .option("--write", "change the files instead of printing them")
     .action(async (files, _, self) =>
-      finish(await (await import("./command.js")).fix(files, self.optsWithGlobals())),
+      finish(await fix(filesOf(files, self.opts()), self.optsWithGlobals())),
     );
 }

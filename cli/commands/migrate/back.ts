@@ -1,6 +1,7 @@
 // The steps that restore the old disks: after a failure, or with --rollback.
-import { claimOf, type Volume } from "../../model/objects";
-import { isReleased } from "../../advice/released";
+import { inProse } from "../../advice/command";
+import { deleteClaim } from "../../advice/operations";
+import { claimKeyOf, isReleased, type Volume } from "../../model/volume";
 import { claimsPathExemptFromHold } from "../../operation/hold/policy";
 import { lossRefusal } from "../../operation/hold/refusals";
 import {
@@ -26,10 +27,10 @@ import {
   ended,
   entering,
   forEachMove,
-  removingJournal,
   inOrder,
-  type StepInput,
+  removingJournal,
   type Step,
+  type StepInput,
 } from "./step";
 import {
   formerPolicyOf,
@@ -37,8 +38,8 @@ import {
   reserving,
   untilDiscarded,
   untilMarkedAndRetained,
-  untilUnmarked,
   untilRetained,
+  untilUnmarked,
 } from "./volumes";
 import { untilUnwrapped } from "./wrapper";
 
@@ -110,7 +111,7 @@ export function rollbackRefusal(state: StepInput): string | undefined {
 
 function oldDiskObstacle({ move, old }: MoveState, { migration }: StepInput): string | undefined {
   if (!hasOldDisk(move, old)) return `the old volume ${move.volume} is gone`;
-  return claimOf(old) === `${migration.namespace}/${move.claim.metadata.name}`
+  return claimKeyOf(old) === `${migration.namespace}/${move.claim.metadata.name}`
     ? undefined
     : `the old volume ${move.volume} is no longer reserved for its PVC`;
 }
@@ -154,7 +155,7 @@ export function whileReverting(state: StepInput): Step {
 function rollbackBlocker(moveState: MoveState, state: StepInput): Step | undefined {
   const {
     migration: { namespace },
-    flags,
+    connection,
   } = state;
   const { move, claim } = moveState;
   const { name } = move.claim.metadata;
@@ -168,7 +169,7 @@ function rollbackBlocker(moveState: MoveState, state: StepInput): Step | undefin
   return ended(
     "stuck",
     `something else created a PVC ${name}, which does not have the data: that is on the volume ${move.volume}. ` +
-      `Once you need nothing from that PVC, delete it: kubectl${flags} delete pvc ${name} -n ${namespace} --wait=false`,
+      `Once you need nothing from that PVC, delete it: ${inProse(deleteClaim({ namespace, name }), connection)}`,
   );
 }
 
@@ -217,10 +218,10 @@ export function whileRestarting(state: StepInput): Step {
       forEachMove(state, ({ copy }) => copy && untilMarkedAndRetained(copy, state.name, "copy")) ??
       entering("rolled-back", state, { wasUsed: true })
     );
-  return untilNothingIsLeft(state) ?? removingJournal(state) ?? ended("gone");
+  return removingLeftovers(state) ?? removingJournal(state) ?? ended("gone");
 }
 
-export function untilNothingIsLeft(state: StepInput): Step | undefined {
+export function removingLeftovers(state: StepInput): Step | undefined {
   const areBack = state.moves.every(({ old, claim }) => isInUse(old, claim));
   return (
     forEachMove(state, ({ old, claim }) =>

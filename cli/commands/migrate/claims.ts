@@ -1,8 +1,10 @@
 // The claims that a migration creates, and how it recognises them.
-import { claimPath, diskOf, type Claim, type Volume } from "../../model/objects";
-import type { Owner } from "../../model/workload";
+import type { Claim } from "../../model/claim";
+import type { Owner } from "../../model/metadata";
+import { diskIdOf, type Volume } from "../../model/volume";
 import { FIELD_MANAGER } from "../../operation/hold/policy";
 import { guard, patch, remove, wait, type Wait, type Write } from "../../operation/step";
+import { claimPath } from "../../read/paths";
 import type { Move } from "./journal";
 
 /** With it the provisioner makes the disk at once, though the class waits for a pod. */
@@ -72,7 +74,7 @@ export const provisionedFor = ({ metadata }: { metadata: { uid: string } }): str
   `pvc-${metadata.uid}`;
 
 export const hasOldDisk = (move: Move, volume?: Volume): volume is Volume =>
-  !!volume && !volume.metadata.deletionTimestamp && diskOf(volume) === move.disk;
+  !!volume && !volume.metadata.deletionTimestamp && diskIdOf(volume) === move.disk;
 
 export function untilDeleted(claim: Claim): Write | Wait {
   const { name, namespace = "", deletionTimestamp, finalizers = [] } = claim.metadata;

@@ -1,13 +1,15 @@
 // Deletes what a finished migration has left: the snapshots, and the disks that the claims do not use.
-import { diskOf, named, type Volume } from "../../model/objects";
-import { isReleased } from "../../advice/released";
-import { isReady, podsMounting } from "../../model/workload";
-import { guard, patch, remove, wait, type Write } from "../../operation/step";
-import type { Migration } from "./journal";
+import { inProse, kubectl } from "../../advice/command";
+import { deleteJournal } from "../../advice/operations";
 import { migrationOf } from "../../model/marks";
+import { isPodReady, podsMounting } from "../../model/pod";
+import { diskIdOf, isReleased, type Volume } from "../../model/volume";
+import { guard, patch, remove, wait, type Write } from "../../operation/step";
+import { named } from "../../read/paths";
+import type { Migration } from "./journal";
 import { CONTENTS, snapshotsPath } from "./snapshots";
 import type { MoveState } from "./state";
-import { ended, forEachMove, removingJournal, inOrder, type StepInput, type Step } from "./step";
+import { ended, forEachMove, inOrder, removingJournal, type Step, type StepInput } from "./step";
 import { formerPolicyOf, isInUse, untilDiscarded, untilUnmarked } from "./volumes";
 
 export const volumeInUse = (
@@ -23,25 +25,25 @@ export const unusedVolume = (
 export function cleanupRefusal(state: StepInput, needsPod = false): string | undefined {
   const { moves, hold } = state;
   const obstacle = moves.map((move) => obstacleTo(move, state)).find(Boolean);
-  const idle = hold.hold.claims.find((name) => !podsMounting(hold.pods, [name]).some(isReady));
+  const idle = hold.hold.claims.find((name) => !podsMounting(hold.pods, [name]).some(isPodReady));
   if (obstacle || !needsPod || !idle) return obstacle;
   return `no Ready pod uses the PVC ${idle}, so nothing shows that its disk works. Start one, or give --allow-unused`;
 }
 
 function obstacleTo(
   moveState: MoveState,
-  { name, migration, journals, flags }: StepInput,
+  { name, migration, journals, connection }: StepInput,
 ): string | undefined {
   const { move, claim, sharedWith } = moveState;
   const [live, spare] = [volumeInUse(moveState, migration), unusedVolume(moveState, migration)];
   const expected = migration.wentBack ? move.volume : move.copy;
-  const byHand = `The volumes stay on Retain. To deal with them yourself, remove the journal: kubectl${flags} delete configmap ${name} -n ${journals.namespace}`;
+  const byHand = `The volumes stay on Retain. To deal with them yourself, remove the journal: ${inProse(deleteJournal(journals.namespace, name), connection)}`;
   if (!isInUse(live, claim) || live.metadata.name !== expected)
     return `the PVC ${move.claim.metadata.name} no longer has the volume ${expected}. ${byHand}`;
   if (!spare) return undefined;
   if (!isReleased(spare) || migrationOf(spare) !== name)
     return `the volume ${spare.metadata.name} has been put to another use. ${byHand}`;
-  return sharedWith && `the volume ${sharedWith} also names the disk ${diskOf(spare)}. ${byHand}`;
+  return sharedWith && `the volume ${sharedWith} also names the disk ${diskIdOf(spare)}. ${byHand}`;
 }
 
 export function whileCleaning(state: StepInput): Step {
@@ -60,7 +62,7 @@ export function whileCleaning(state: StepInput): Step {
     () =>
       left[0] &&
       wait(
-        `the driver to delete the disk of ${left[0].metadata.name}. See kubectl${state.flags} describe pv ${left[0].metadata.name}`,
+        `the driver to delete the disk of ${left[0].metadata.name}. See: ${inProse(kubectl("describe", "pv", left[0].metadata.name), state.connection)}`,
       ),
     () =>
       snapshots[0] &&

@@ -1,16 +1,17 @@
 import { messageOf } from "../../../core";
-import { connect, connectionFlags, type Api, type ClusterOptions } from "../../read/api";
-import { attachedNodeIn } from "../../operation/attachments";
-import { readWorkloads } from "../../model/workload";
 import { runBatch } from "../../operation/batch";
 import { holdClient } from "../../operation/hold/pod-hold";
 import { requireHolds } from "../../operation/hold/policy";
-import { Progress } from "../../output/progress";
+import { RepairJournals } from "../../operation/merge/journal";
+import { RepairObserver } from "../../operation/merge/state";
 import { checkRights } from "../../operation/rights";
-import { printLines, say, type ExitCode } from "../../output/print";
-import { Journals as Repairs } from "../../operation/merge/journal";
-import { Observer as RepairObserver } from "../../operation/merge/state";
-import type { Format } from "../../output/result";
+import { printProse, say, type ExitCode } from "../../output/print";
+import { Progress } from "../../output/progress";
+import { isText, type Format } from "../../output/result";
+import { connect, type Api, type ClusterOptions } from "../../read/api";
+import { inWords, namespaceOf, type ScopeOptions } from "../../read/scope";
+import { readWorkloads } from "../../read/workloads";
+import { readInventory } from "./inventory";
 import { Journals } from "./journal";
 import type { Run } from "./migrator";
 import { statusOf } from "./outcome";
@@ -20,11 +21,11 @@ import { migrateRights } from "./rights";
 import { chooseSnapshotClass, OWN_CLASS, removeOwnClassIfUnused } from "./snapshots";
 import { Observer } from "./state";
 import type { Goal } from "./step";
-import { readInventory } from "./inventory";
-import { select, type Scope, type Selection } from "./targets";
+import { select, type Selection } from "./targets";
 import { taskFor } from "./tasks";
 
-interface Options extends ClusterOptions, Scope {
+interface Options extends ClusterOptions, ScopeOptions {
+  disks?: string[];
   output: Format;
   all?: boolean;
   to?: string;
@@ -46,7 +47,8 @@ export async function migrate(given: string[], options: Options): Promise<ExitCo
   checkTargets(given, options);
   const api = connect(options);
   const journals = new Journals(api, options.journalNamespace);
-  if (options.status) return status(await select(api, journals, given, options), options);
+  if (options.status)
+    return status(await select(api, journals, given, options), scopeOf(api, options), options);
 
   const mayDryRun = await checkRights(api, migrateRights(options.journalNamespace), options.apply);
   await requireHolds(api);
@@ -68,7 +70,7 @@ export async function migrate(given: string[], options: Options): Promise<ExitCo
   const show = (rows: Row[]): void => {
     if (!options.apply) return;
     progress.around(() =>
-      options.output === "table" ? printLines(rows.map(lineOf)) : rows.map(lineOf).forEach(say),
+      isText(options.output) ? printProse(rows.map(lineOf)) : rows.map(lineOf).forEach(say),
     );
   };
   show(settled);
@@ -84,14 +86,14 @@ export async function migrate(given: string[], options: Options): Promise<ExitCo
   if (rows.length === 0)
     say(
       goal === "migrate"
-        ? `No PVC ${scopeOf(options)} is left to move.`
-        : `There is no migration ${scopeOf(options)}.`,
+        ? `No PVC ${scopeOf(api, options)} is left to move.`
+        : `There is no migration ${scopeOf(api, options)}.`,
     );
   return report(rows, options.output, options.apply);
 }
 
-const scopeOf = ({ allNamespaces }: Options): string =>
-  allNamespaces ? "in any namespace" : "in this namespace";
+const scopeOf = (api: Api, options: Options): string =>
+  inWords(namespaceOf(options, api.namespace));
 
 function checkTargets(given: string[], { all, selector, allNamespaces, status }: Options): void {
   const isSweep = all || selector !== undefined;
@@ -101,23 +103,23 @@ function checkTargets(given: string[], { all, selector, allNamespaces, status }:
     throw new Error("give a target such as sts/NAME or pvc/NAME, or --all, or -l");
 }
 
-function status(selections: Selection[], options: Options): ExitCode {
+function status(selections: Selection[], scope: string, options: Options): ExitCode {
   const rows = selections.flatMap(({ migrations, unreadable }) => [
-    ...migrations.flatMap(statusOf),
+    ...migrations.flatMap((each) => statusOf(each, options)),
     ...unreadable,
   ]);
-  if (rows.length === 0) say(`There is no migration ${scopeOf(options)}.`);
+  if (rows.length === 0) say(`There is no migration ${scope}.`);
   return report(rows, options.output);
 }
 
 async function plannerFor(api: Api, options: Options): Promise<Planner> {
   const [snapshotClass, cluster] = await Promise.all([
     chooseSnapshotClass(api),
-    readInventory(api, new Repairs(api, options.journalNamespace)),
+    readInventory(api, new RepairJournals(api, options.journalNamespace), options),
   ]);
-  const to = cluster.classes.find(({ metadata }) => metadata.name === options.to);
+  const to = cluster.disks.classes.get(options.to ?? "");
   if (options.to !== undefined && !to) {
-    const names = cluster.classes.map(({ metadata }) => metadata.name);
+    const names = [...cluster.disks.classes.keys()];
     throw new Error(
       `there is no storage class ${options.to}. The cluster has: ${names.join(", ") || "none"}`,
     );
@@ -167,10 +169,9 @@ async function planAll(
 }
 
 function runFor(api: Api, journals: Journals, progress: Progress, options: Options): Run {
-  const attachedNode = attachedNodeIn(api);
-  const holds = holdClient(api, connect(options, 1), attachedNode);
-  const repairs = new Repairs(api, options.journalNamespace);
-  const shared = { timeoutSeconds: options.timeout, flags: connectionFlags(options) };
+  const holds = holdClient(api, options);
+  const repairs = new RepairJournals(api, options.journalNamespace);
+  const shared = { timeoutSeconds: options.timeout, connection: options };
   return {
     ...shared,
     holds,
@@ -180,7 +181,7 @@ function runFor(api: Api, journals: Journals, progress: Progress, options: Optio
       ...shared,
       api,
       journals: repairs,
-      observer: new RepairObserver(api, repairs, attachedNode),
+      observer: new RepairObserver(api, repairs, holds.attachedNode),
       isSweep: false,
     },
     onWrite: (line) => progress.step(line),

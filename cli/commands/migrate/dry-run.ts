@@ -1,7 +1,7 @@
 import { messageOf } from "../../../core";
-import { hasStatus } from "../../read/api";
 import { conflictingWebhookRefusal } from "../../operation/conflicting-webhook";
 import { claimsPathExemptFromHold } from "../../operation/hold/policy";
+import { hasStatus } from "../../read/api";
 import { claimForCopy, claimForOldDisk, savedOwners } from "./claims";
 import { subjectOf, type Migration, type Move } from "./journal";
 import type { Run } from "./migrator";
@@ -9,7 +9,7 @@ import type { Run } from "./migrator";
 /** Finds out by dry runs, not after a deletion, whether the cluster would refuse a step or the rollback. */
 export async function dryRunRefusal(
   migration: Migration,
-  { holds: { api }, journals, flags }: Run,
+  { holds: { api }, journals, connection }: Run,
 ): Promise<string | undefined> {
   const { namespace, moves } = migration;
   async function refusalOf(what: string, claim: object, move: Move): Promise<string | undefined> {
@@ -27,7 +27,7 @@ export async function dryRunRefusal(
   for (const move of moves) {
     const owners = savedOwners(move);
     const refusal =
-      (await conflictingWebhookRefusal(api, move.volume, flags)) ??
+      (await conflictingWebhookRefusal(api, move.volume, connection)) ??
       (await refusalOf("the new PVC", claimForCopy(move, owners), move)) ??
       (await refusalOf(
         "the old PVC back, if the copy failed",

@@ -1,7 +1,16 @@
 import { Option } from "commander";
 import type { AddCommand, Finish } from "../add-command";
 import { seconds, upTo } from "../arguments";
-import { ALLOW_OPERATOR, APPLY, JOURNAL_NAMESPACE, SELECTOR, VERBOSE } from "../flags";
+import {
+  ALLOW_OPERATOR,
+  APPLY,
+  DISKS,
+  JOURNAL_NAMESPACE,
+  SELECTOR,
+  TARGETS,
+  VERBOSE,
+} from "../flags";
+import { migrate } from "./command";
 
 export function addMigrate(command: AddCommand, finish: Finish): void {
   command("migrate", "copy PVCs' disks into another StorageClass, one replica at a time", [
@@ -10,7 +19,7 @@ export function addMigrate(command: AddCommand, finish: Finish): void {
     "--apply -n shop pvc/data --to premium-zrs",
     "--cleanup --apply -n shop sts/db",
   ])
-    .argument("[target...]", "pvc/NAME, NAMESPACE/NAME, sts/NAME or deploy/NAME")
+    .argument("[target...]", TARGETS)
     .option("--all", "every PVC with a locally redundant (LRS) disk, and every migration")
     .option(...SELECTOR)
     .option("-n, --namespace <name>", "otherwise the context's namespace")
@@ -19,6 +28,7 @@ export function addMigrate(command: AddCommand, finish: Finish): void {
       "--to <class>",
       "the StorageClass; otherwise the one ZRS class with the disk's resource group, tier, file system and encryption set",
     )
+    .option(...DISKS)
     .option(...APPLY)
     .addOption(
       new Option("--rollback", "put the old disks back, which discards newer writes").conflicts([
@@ -41,7 +51,5 @@ export function addMigrate(command: AddCommand, finish: Finish): void {
     .option(...JOURNAL_NAMESPACE)
     .option("--timeout <duration>", "how long to wait at each step", seconds, 900)
     .option(...VERBOSE)
-    .action(async (targets, _, self) =>
-      finish(await (await import("./command.js")).migrate(targets, self.optsWithGlobals())),
-    );
+    .action(async (targets, _, self) => finish(await migrate(targets, self.optsWithGlobals())));
 }

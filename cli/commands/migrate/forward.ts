@@ -1,7 +1,8 @@
 // The steps that give the claims their new disks.
 import { decideMerge } from "../../../core";
 import { parseQuantity } from "../../../core/quantity";
-import { claimPath } from "../../model/objects";
+import { isUnderRepair, migrationOf } from "../../model/marks";
+import { isChanging } from "../../model/resize";
 import { claimsPathExemptFromHold } from "../../operation/hold/policy";
 import { lossRefusal } from "../../operation/hold/refusals";
 import {
@@ -13,8 +14,7 @@ import {
 } from "../../operation/hold/steps";
 import { digest } from "../../operation/journal";
 import { create, failing, guard, patch, wait, type Wait } from "../../operation/step";
-import { isHeld } from "../../operation/merge/changes";
-import { isChanging } from "../../model/resize";
+import { claimPath } from "../../read/paths";
 import { turnBack, untilLeftoversAreRemoved, wasHoldBroken } from "./back";
 import {
   claimForCopy,
@@ -25,10 +25,9 @@ import {
   untilDeleted,
 } from "./claims";
 import { saved, type Move } from "./journal";
-import { migrationOf } from "../../model/marks";
 import { creatingOwnClass, OWN_CLASS, takingSnapshot, type Snapshot } from "./snapshots";
 import type { MoveState } from "./state";
-import { entering, forEachMove, inOrder, type StepInput, type Step } from "./step";
+import { entering, forEachMove, inOrder, type Step, type StepInput } from "./step";
 import { isInUse, untilMarkedAndRetained } from "./volumes";
 import { untilWrapped, wrapperName } from "./wrapper";
 
@@ -70,7 +69,7 @@ export function obstacleTo({ move, claim, old }: MoveState, journal: string): st
   if (!claim || roleOf(move, claim) !== "original" || claim.metadata.deletionTimestamp)
     return `something else deleted the PVC ${name}`;
   if (!hasOldDisk(move, old)) return `something else deleted the volume ${move.volume}`;
-  if (isHeld(old) || (migrationOf(old) ?? journal) !== journal)
+  if (isUnderRepair(old) || (migrationOf(old) ?? journal) !== journal)
     return `a repair or another migration has taken the volume ${move.volume}`;
   return isChanging(old, claim) ? `a resize of ${name} has begun` : undefined;
 }

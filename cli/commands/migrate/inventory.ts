@@ -1,61 +1,40 @@
 // Reads what a plan is made from.
-import { z } from "zod";
+import type { Connection } from "../../advice/command";
+import { claim, type Claim } from "../../model/claim";
+import { Disks } from "../../model/disk";
+import type { Node } from "../../model/node";
+import { OF_DISKS } from "../../model/snapshot";
+import type { RepairJournals } from "../../operation/merge/journal";
 import type { Api } from "../../read/api";
-import { nodeGroupOf } from "../../model/azure-disk";
-import {
-  claim,
-  claimsPath,
-  metadata,
-  strings,
-  volume,
-  VOLUMES,
-  type Claim,
-  type Volume,
-} from "../../model/objects";
-import type { Journals as Repairs } from "../../operation/merge/journal";
-import type { StorageSetup } from "../../model/eligibility";
+import { clusterSource } from "../../read/cluster";
+import { claimsPath } from "../../read/paths";
+import { readSnapshot } from "../../read/snapshot";
+import { lackOfRight } from "../../read/source";
 import type { Journals, Migration } from "./journal";
-import { node, NODES, type Node } from "./nodes";
 
-const storageClass = z.object({
-  metadata,
-  provisioner: z.string(),
-  parameters: strings.optional(),
-  reclaimPolicy: z.string().default("Delete"),
-  volumeBindingMode: z.string().optional(),
-  allowedTopologies: z
-    .array(
-      z.object({
-        matchLabelExpressions: z
-          .array(z.object({ key: z.string(), values: z.array(z.string()) }))
-          .default([]),
-      }),
-    )
-    .default([]),
-});
-export type StorageClass = z.output<typeof storageClass>;
-
-export interface Inventory extends StorageSetup<StorageClass> {
-  volumes: Map<string, Volume>;
+export interface Inventory {
+  disks: Disks;
   nodes: Node[];
   /** The volumes that have a repair's journal. */
   beingRepaired: string[];
+  connection: Connection;
 }
 
-export async function readInventory(api: Api, repairs: Repairs): Promise<Inventory> {
-  const [volumes, classes, nodes, journals] = await Promise.all([
-    api.list(VOLUMES, volume),
-    api.list("/apis/storage.k8s.io/v1/storageclasses", storageClass),
-    api.list(NODES, node),
+export async function readInventory(
+  api: Api,
+  repairs: RepairJournals,
+  connection: Connection,
+): Promise<Inventory> {
+  const resources = OF_DISKS.filter((each) => each !== "persistentvolumeclaims");
+  const [snapshot, journals] = await Promise.all([
+    readSnapshot(clusterSource(api), { resources, disks: connection.disks }),
     repairs.list(),
   ]);
-  return {
-    volumes: new Map(volumes.map((each) => [each.metadata.name, each])),
-    classes,
-    nodes,
-    nodeGroup: nodeGroupOf(nodes),
-    beingRepaired: journals.map(({ subject }) => subject),
-  };
+  // Only the holds are not needed for a plan.
+  const [missing] = snapshot.forbidden.filter((each) => each !== "validatingadmissionpolicies");
+  if (missing) throw lackOfRight(missing);
+  const beingRepaired = journals.map(({ subject }) => subject);
+  return { disks: new Disks(snapshot), nodes: snapshot.objects.nodes, beingRepaired, connection };
 }
 
 /** The claims of one namespace, and its migrations. A claim that is being replaced is only in the second. */

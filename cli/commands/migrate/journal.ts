@@ -1,8 +1,9 @@
 import { z } from "zod";
-import type { Api } from "../../read/api";
-import { claim, type Claim } from "../../model/objects";
+import { pvZoneFix, type Command } from "../../advice/command";
+import { claim, type Claim } from "../../model/claim";
+import { MIGRATION, MIGRATION_PREFIX } from "../../model/marks";
 import { JournalStore, type Revision } from "../../operation/journal";
-import { MIGRATION } from "../../model/marks";
+import type { Api } from "../../read/api";
 
 /**
  * A write to the journal starts each phase. Only `switching` and `reverting` delete a claim, and
@@ -25,7 +26,7 @@ const phase = z.enum([
 export type Phase = z.output<typeof phase>;
 
 const savedClaim = z.object({
-  metadata: z.object(claim.shape.metadata.shape).pick({
+  metadata: claim.shape.metadata.pick({
     name: true,
     uid: true,
     labels: true,
@@ -78,8 +79,6 @@ const migration = z.object({
 export type Migration = z.output<typeof migration>;
 export type Journal = Migration & Revision;
 
-export const JOURNAL_PREFIX = "pv-zone-fix-migrate";
-
 export const claimsIn = ({ moves }: Migration): string[] =>
   moves.map(({ claim }) => claim.metadata.name);
 
@@ -93,6 +92,16 @@ export const isFinished = ({ phase }: Migration): boolean =>
 export const needsRollbackFlag = ({ phase, wasUsed }: Migration): boolean =>
   phase === "stopping" || (phase === "reverting" && !!wasUsed);
 
+export const resumeCommandOf = (migration: Migration, ...flags: string[]): Command[] =>
+  pvZoneFix(
+    "migrate",
+    "-n",
+    migration.namespace,
+    `pvc/${claimsIn(migration)[0]}`,
+    "--apply",
+    ...flags,
+  );
+
 export const saved = (current: Claim): Move["claim"] => savedClaim.parse(current);
 
 /** The journals of migrations, by their first claim. */
@@ -100,7 +109,7 @@ export class Journals extends JournalStore<Migration> {
   constructor(api: Api, namespace: string) {
     super(api, namespace, {
       label: MIGRATION,
-      prefix: JOURNAL_PREFIX,
+      prefix: MIGRATION_PREFIX,
       version: 1,
       content: migration,
     });

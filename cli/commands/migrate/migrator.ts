@@ -1,13 +1,14 @@
 import { messageOf } from "../../../core";
+import type { Connection } from "../../advice/command";
 import { PodHold, type HoldClient } from "../../operation/hold/pod-hold";
-import { isBound, untilRemoved } from "../../operation/hold/steps";
+import { isInPlace, untilRemoved } from "../../operation/hold/steps";
 import { runToEnd, type Operation, type Turn } from "../../operation/loop";
-import { failing } from "../../operation/step";
 import { Repair, type Run as RepairRun } from "../../operation/merge/repair";
+import { failing } from "../../operation/step";
 import { subjectOf, type Journals, type Migration, type Phase } from "./journal";
 import { nextStep, stepAfterFailure, type Intent } from "./next-step";
 import type { Observer } from "./state";
-import { ended, type End, type StepInput, type Step } from "./step";
+import { ended, type End, type Step, type StepInput } from "./step";
 
 /** What the migrations of one run share. */
 export interface Run {
@@ -17,8 +18,7 @@ export interface Run {
   /** For merging the terms of a new volume. */
   repairs: Omit<RepairRun, "onWrite">;
   timeoutSeconds: number;
-  /** --kubeconfig and --context, for the commands that messages suggest. */
-  flags: string;
+  connection: Connection;
   onWrite(line: string): void;
   onWait(line: string): void;
 }
@@ -98,15 +98,19 @@ export class Migrator implements Operation<End> {
       return;
     }
     // Without its binding a policy does nothing, and need not stay.
-    const removal = state && !isBound(state.hold) && untilRemoved(state.hold);
+    const removal = state && !isInPlace(state.hold) && untilRemoved(state.hold);
     if (removal) await this.pods.attempt(removal, this.onWrite);
     throw new Error(problem);
   }
 
   private async observe(): Promise<StepInput> {
-    const { observer, journals, flags } = this.run;
+    const { observer, journals, connection } = this.run;
     const last = this.isJournalStale ? undefined : this.state?.journal;
-    const state = { ...(await observer.stateOf(this.migration, this.pods, last)), journals, flags };
+    const state = {
+      ...(await observer.stateOf(this.migration, this.pods, last)),
+      journals,
+      connection,
+    };
     this.state = state;
     this.migration = state.migration;
     const { goal } = this.intent;

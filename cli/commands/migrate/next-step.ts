@@ -1,10 +1,10 @@
+import { isRetained } from "../../model/volume";
 import { untilRemoved } from "../../operation/hold/steps";
 import type { Write } from "../../operation/step";
-import { isRetained } from "../../operation/merge/changes";
 import {
-  turnBack,
+  removingLeftovers,
   rollbackRefusal,
-  untilNothingIsLeft,
+  turnBack,
   untilUseIsNoted,
   whileRestarting,
   whileReverting,
@@ -14,7 +14,7 @@ import {
 import { cleanupRefusal, whileCleaning } from "./cleanup";
 import { obstacleTo, whileCopying, whileStarting, whileSwitching } from "./forward";
 import { isFinished, type Phase } from "./journal";
-import { ended, entering, forEachMove, type Goal, type StepInput, type Step } from "./step";
+import { ended, entering, forEachMove, type Goal, type Step, type StepInput } from "./step";
 import { isInUse } from "./volumes";
 import { untilUnwrapped } from "./wrapper";
 
@@ -81,7 +81,7 @@ function afterTheJournal(state: StepInput): Step {
   return (
     untilRemoved(state.hold) ??
     forEachMove(state, untilUnwrapped) ??
-    (isUnused ? untilNothingIsLeft(state) : undefined) ??
+    (isUnused ? removingLeftovers(state) : undefined) ??
     ended("gone")
   );
 }

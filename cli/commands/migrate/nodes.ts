@@ -1,18 +1,5 @@
-import { z } from "zod";
 import { DRIVER_ZONE_LABEL } from "../../../core/labels";
-import { strings } from "../../model/objects";
-
-export const NODES = "/api/v1/nodes";
-
-export const node = z.object({
-  metadata: z.object({
-    name: z.string(),
-    labels: strings.default({}),
-    deletionTimestamp: z.string().optional(),
-  }),
-  spec: z.object({ providerID: z.string().optional() }).default({}),
-});
-export type Node = z.output<typeof node>;
+import type { Node } from "../../model/node";
 
 /** Undefined until the disk driver has registered on the node. */
 export const zoneOf = ({ metadata }: Node): string | undefined =>

@@ -1,11 +1,8 @@
 // The notes under a plan's table. Claims of one workload get the same words, which are printed once.
-import {
-  hasEnded,
-  podsMounting,
-  ordinalOf,
-  type Controller,
-  type Workloads,
-} from "../../model/workload";
+import { inProse, type Connection } from "../../advice/command";
+import { orphanStatefulSet } from "../../advice/operations";
+import { hasEnded, podsMounting } from "../../model/pod";
+import { ordinalOf, type Controller, type Workloads } from "../../model/workload";
 import { claimsIn, type Migration, type Move } from "./journal";
 
 export function whatWillBeDown(migration: Migration, { pods, controllers }: Workloads): string[] {
@@ -32,7 +29,7 @@ export function whatToChange(
   move: Move,
   { namespace }: Migration,
   { controllers }: Workloads,
-  flags: string,
+  connection: Connection,
 ): string[] {
   const { metadata, spec } = move.claim;
   const set = controllers.find((each) => ordinalOf(each, metadata.name) !== undefined);
@@ -41,7 +38,8 @@ export function whatToChange(
         `The PVC ${namespace}/${metadata.name} will lose its VolumeAttributesClass ${spec.volumeAttributesClassName}, which could overrule the new class.`,
       ]
     : [];
-  if (set) return [...(move.from === move.to ? [] : [templateNote(set, move, flags)]), ...dropped];
+  if (set)
+    return [...(move.from === move.to ? [] : [templateNote(set, move, connection)]), ...dropped];
   const edits = [
     move.from !== move.to && `set storageClassName to ${move.to}`,
     move.size !== spec.resources.requests?.storage && `set its storage to ${move.size}`,
@@ -59,12 +57,12 @@ function sourceOf({ metadata }: { metadata: { annotations?: Record<string, strin
   return release ? `the values of the Helm release ${release}` : "git or Helm";
 }
 
-function templateNote(set: Controller, { claim, to }: Move, flags: string): string {
+function templateNote(set: Controller, { claim, to }: Move, connection: Connection): string {
   const { name, namespace } = set.metadata;
   const template = claim.metadata.name.slice(0, claim.metadata.name.lastIndexOf(`-${name}-`));
   return (
     `Afterwards, in ${sourceOf(set)}, set storageClassName to ${to} in the volumeClaimTemplate ${template} of ${name}, ` +
     "or a new replica gets the old class. That field is immutable, so just before you apply it, run this, " +
-    `which leaves the pods running: kubectl${flags} delete statefulset ${name} -n ${namespace} --cascade=orphan`
+    `which leaves the pods running: ${inProse(orphanStatefulSet(namespace, name), connection)}`
   );
 }

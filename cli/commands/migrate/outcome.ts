@@ -1,9 +1,16 @@
 // Puts into words what a migration has come to, or would.
-import { diskOf } from "../../model/objects";
-import { isBound } from "../../operation/hold/steps";
+import { inProse, type Connection } from "../../advice/command";
+import { diskIdOf } from "../../model/volume";
+import { isInPlace } from "../../operation/hold/steps";
 import { mayHaveUsedCopies, whyRollbackIsNeeded } from "./back";
 import { unusedVolume } from "./cleanup";
-import { isFinished, needsRollbackFlag, type Migration, type Phase } from "./journal";
+import {
+  isFinished,
+  needsRollbackFlag,
+  resumeCommandOf,
+  type Migration,
+  type Phase,
+} from "./journal";
 import type { Migrator } from "./migrator";
 import { rowsOf, type Row } from "./report";
 import type { End, Goal, StepInput } from "./step";
@@ -21,22 +28,18 @@ const STAGES: Record<Phase, string> = {
   cleaning: "what was left over is being deleted",
 };
 
-export function statusOf(migration: Migration): Row[] {
+export function statusOf(migration: Migration, connection: Connection): Row[] {
   const { phase } = migration;
   return phase === "migrated" || phase === "rolled-back"
     ? rowsOf(migration, phase, STAGES[phase])
-    : rowsOf(
-        migration,
-        "unfinished",
-        `${STAGES[phase]}. If no run is at work on it: --apply${flagToFinish(migration)}`,
-      );
+    : rowsOf(migration, "unfinished", `${STAGES[phase]}. ${howToFinish(migration, connection)}`);
 }
 
-function flagToFinish(migration: Migration): string {
-  if (migration.phase === "cleaning") return " --cleanup";
-  return needsRollbackFlag(migration)
-    ? " --rollback, which leaves behind what was written to the copy"
-    : "";
+function howToFinish(migration: Migration, connection: Connection): string {
+  const isBack = needsRollbackFlag(migration);
+  const way = migration.phase === "cleaning" ? ["--cleanup"] : isBack ? ["--rollback"] : [];
+  const cost = isBack ? ", and you accept to leave behind what was written to the copy" : "";
+  return `If no run is at work on it${cost}: ${inProse(resumeCommandOf(migration, ...way), connection)}`;
 }
 
 /** What --apply would do. */
@@ -59,7 +62,7 @@ export function plannedRowsOf(goal: Goal, state: StepInput): Row[] {
     const spare = moves[index] && unusedVolume(moves[index], migration);
     return {
       ...row,
-      reason: `delete the snapshot${spare ? ` and the disk ${diskOf(spare)}` : ""}`,
+      reason: `delete the snapshot${spare ? ` and the disk ${diskIdOf(spare)}` : ""}`,
     };
   });
 }
@@ -98,13 +101,14 @@ function afterRollingBack({ phase, wentBack, failure }: Migration): [Row["result
 
 function howToGoOn(goal: Goal, state?: StepInput): string {
   if (!state?.journal) return "";
-  const { hold, flags, migration } = state;
-  const resume = `${hold.hold.resume}${flags}`;
-  if (goal === "cleanup") return `. To finish: ${resume} --cleanup`;
-  const where = isBound(hold)
+  const { hold, connection, migration } = state;
+  const resume = (...more: string[]): string =>
+    inProse(resumeCommandOf(migration, ...more), connection);
+  if (goal === "cleanup") return `. To finish: ${resume("--cleanup")}`;
+  const where = isInPlace(hold)
     ? "Its pod is held down, and the old disk is on Retain"
     : `For now ${STAGES[migration.phase]}`;
   if (goal === "rollback" || migration.wentBack || needsRollbackFlag(migration))
-    return `. ${where}. To finish: ${resume.includes("--rollback") ? resume : `${resume} --rollback`}`;
-  return `. ${where}. Add --rollback to go back, or finish with: ${resume}`;
+    return `. ${where}. To finish: ${resume("--rollback")}`;
+  return `. ${where}. Add --rollback to go back, or finish with: ${resume()}`;
 }

@@ -2,9 +2,9 @@
 // older than they are. So a claim is made only with the owners that the cluster has just shown.
 import { z } from "zod";
 import { ApiError } from "../../../core/kube";
+import { metadata, type Owner } from "../../model/metadata";
 import type { Api } from "../../read/api";
-import { inNamespace, metadata } from "../../model/objects";
-import type { Owner } from "../../model/workload";
+import { inNamespace } from "../../read/paths";
 import type { Migration, Move } from "./journal";
 
 const discovery = z.object({

@@ -1,19 +1,23 @@
 // Decides whether one claim can move, and where to.
-import { areTerms, termsOf, ZONE_KEYS } from "../../../core";
+import { ZONE_KEYS } from "../../../core";
+import { equalsIgnoringCase, isZoneRedundant } from "../../../core/azure";
+import { DRIVER_ZONE_LABEL } from "../../../core/labels";
 import { parseQuantity } from "../../../core/quantity";
-import { isZoneRedundant } from "../../model/azure-disk";
-import { diskOf, type Claim, type Volume } from "../../model/objects";
-import { isHeld } from "../../operation/merge/changes";
-import { isChanging } from "../../model/resize";
-import { CLASS_ANNOTATION } from "./claims";
-import { isAzureDisk, traitsOfClass, traitsOfVolume } from "../../model/disk-traits";
+import { inProse } from "../../advice/command";
+import { repairVolumes } from "../../advice/operations";
+import { podOwning, type Claim } from "../../model/claim";
+import type { Disk } from "../../model/disk";
 import { classesThatKeep, classNeededFor, lossesOf, whyNotMovable } from "../../model/eligibility";
+import { isUnderRepair, migrationOf } from "../../model/marks";
+import { isChanging } from "../../model/resize";
+import { traitsOfClass, type StorageClass } from "../../model/storage-class";
+import { affinityOf, type Volume } from "../../model/volume";
+import { zoneLabel, zonesNamedBy } from "../../model/zones";
+import { CLASS_ANNOTATION } from "./claims";
 import { SNAPSHOT_SOURCE_FINALIZER } from "./forward";
+import type { Inventory } from "./inventory";
 import { saved, type Move } from "./journal";
-import { migrationOf } from "../../model/marks";
 import { nodeIn } from "./nodes";
-import { volumeWithSameDisk } from "./state";
-import type { StorageClass, Inventory } from "./inventory";
 import { isInUse } from "./volumes";
 
 const KNOWN_FINALIZERS = ["kubernetes.io/pvc-protection", SNAPSHOT_SOURCE_FINALIZER];
@@ -25,24 +29,11 @@ export type Verdict =
 export const classOf = ({ metadata, spec }: Move["claim"]): string =>
   metadata.annotations?.[CLASS_ANNOTATION] ?? spec.storageClassName ?? "";
 
-export const volumeOf = ({ spec }: Claim, { volumes }: Inventory): Volume | undefined =>
-  volumes.get(spec.volumeName ?? "");
+export const volumeOf = ({ spec }: Claim, { disks }: Inventory): Volume | undefined =>
+  disks.volumes.get(spec.volumeName ?? "");
 
-const zonesOf = (volume: Volume): string[] => {
-  const terms = termsOf(volume);
-  return (areTerms(terms) ? terms : [])
-    .flatMap(({ matchExpressions }) => matchExpressions ?? [])
-    .flatMap(
-      ({ key, operator, values }) => (operator === "In" && ZONE_KEYS.includes(key) && values) || [],
-    );
-};
-
-/** By its SKU, or else by a node affinity with one zone. */
-export function isLocallyRedundant(volume: Volume | undefined, { classes }: Inventory): boolean {
-  if (!volume || !isAzureDisk(volume)) return false;
-  const traits = traitsOfVolume(volume, classes);
-  return traits.sku ? !isZoneRedundant(traits.sku) : new Set(zonesOf(volume)).size === 1;
-}
+export const diskOfClaim = (claim: Claim, inventory: Inventory): Disk | undefined =>
+  inventory.disks.of(volumeOf(claim, inventory));
 
 /** `podZone` is where the claim's pod runs. */
 export function planMove(
@@ -53,30 +44,32 @@ export function planMove(
   const volume = volumeOf(claim, inventory);
   if (!volume)
     return { result: "refused", reason: "it has no volume, so there is nothing to copy" };
-  const done = whyAlreadyDone(volume, inventory, to);
+  const disk = inventory.disks.of(volume);
+  if (!disk) return { result: "unchanged", reason: "it is not an Azure disk" };
+  const done = whyAlreadyDone(disk, to);
   if (done) return { result: "unchanged", reason: done };
   const target =
-    whyNotMovable(volume, inventory, to) ??
+    whyNotMovable(disk, to) ??
     claimRefusal(claim, volume, inventory) ??
     to ??
-    chooseClass(volume, inventory);
+    chooseClass(disk, inventory);
   if (typeof target === "string")
     return { result: "refused", reason: target, to: to?.metadata.name };
 
-  const zones = zonesFor(target, volume, podZone);
+  const zones = zonesFor(target, disk, podZone);
   const reason = placementRefusal(claim, target, { zones, inventory });
   if (reason) return { result: "refused", reason, to: target.metadata.name };
   const move = {
     claim: saved(claim),
     volume: volume.metadata.name,
-    disk: diskOf(volume) ?? "",
+    disk: disk.id,
     from: classOf(claim),
     to: target.metadata.name,
     policy: target.reclaimPolicy,
     zones,
     size: sizeFor(claim, volume),
   };
-  return { result: "planned", move, losses: lossesOf(volume, inventory, target) };
+  return { result: "planned", move, losses: lossesOf(disk, target, inventory.disks) };
 }
 
 function sizeFor(claim: Claim, volume: Volume): string {
@@ -88,45 +81,38 @@ function sizeFor(claim: Claim, volume: Volume): string {
 }
 
 /** A class of the same name may have been made anew since the disk was, as for a disk group. */
-function whyAlreadyDone(
-  volume: Volume,
-  inventory: Inventory,
-  to?: StorageClass,
-): string | undefined {
-  if (!isAzureDisk(volume)) return "it is not an Azure disk";
-  const disk = traitsOfVolume(volume, inventory.classes);
-  if (!to) return isZoneRedundant(disk.sku) ? "its disk is zone-redundant" : undefined;
+function whyAlreadyDone(disk: Disk, to?: StorageClass): string | undefined {
+  if (!to) return disk.isZonal === false ? "its disk is zone-redundant" : undefined;
   const copy = traitsOfClass(to);
   const keys = ["sku", "encryptionSet", ...(copy.group ? (["group"] as const) : [])] as const;
-  const isAlike = keys.every((key) => disk[key]?.toLowerCase() === copy[key]?.toLowerCase());
-  return isAlike && volume.spec.storageClassName === to.metadata.name
+  const isAlike = keys.every((key) => equalsIgnoringCase(disk[key], copy[key]));
+  return isAlike && disk.volume.spec.storageClassName === to.metadata.name
     ? `its disk is as the class ${to.metadata.name} makes them`
     : undefined;
 }
 
-function chooseClass(volume: Volume, inventory: Inventory): StorageClass | string {
-  const classes = classesThatKeep(volume, inventory);
+function chooseClass(disk: Disk, { disks }: Inventory): StorageClass | string {
+  const classes = classesThatKeep(disk, disks);
   const [only, second] = classes;
   if (second)
     return `several classes would do: ${classes.map(({ metadata }) => metadata.name).join(", ")}. Choose one with --to`;
   if (only) return only;
-  return traitsOfVolume(volume, inventory.classes).sku
-    ? `no zone-redundant class keeps what its disk has. Create one with ${classNeededFor(volume, inventory)}, or choose any with --to`
-    : "its volume does not show the disk's SKU. Choose a class with --to";
+  return disk.sku
+    ? `no zone-redundant class keeps what its disk has. Create one with ${classNeededFor(disk)}, or choose any with --to`
+    : "nothing that can be relied on shows its disk's SKU. Give --disks the output of az disk list, or choose a class with --to";
 }
 
 function claimRefusal(claim: Claim, volume: Volume, inventory: Inventory): string | undefined {
   const { name } = volume.metadata;
-  if (isHeld(volume) || inventory.beingRepaired.includes(name))
-    return `a repair holds its volume. Finish that first: pv-zone-fix repair --apply ${name}`;
+  if (isUnderRepair(volume) || inventory.beingRepaired.includes(name))
+    return `a repair holds its volume. Finish that first: ${inProse(repairVolumes([name]), inventory.connection)}`;
   if (!isInUse(volume, claim) || volume.metadata.deletionTimestamp)
     return "it and its volume are not both Bound, or one is being deleted";
   if (isChanging(volume, claim))
     return "a resize or a change of its attributes class is under way. Let it end first";
-  const sharer = volumeWithSameDisk(
-    [...inventory.volumes.values()].filter((other) => !migrationOf(other)),
-    volume,
-  );
+  const sharer = inventory.disks
+    .of(volume)
+    ?.volumes.find((other) => other !== volume && !migrationOf(other))?.metadata.name;
   return sharer
     ? `the volume ${sharer} names the same disk, so something else may write to it`
     : metadataRefusal(claim);
@@ -138,9 +124,9 @@ const FORCING = {
   "argocd.argoproj.io/sync-options": /\bForce=true/i,
 };
 
-function metadataRefusal({ metadata }: Claim): string | undefined {
-  const { finalizers = [], ownerReferences = [], annotations, labels } = metadata;
-  const pod = ownerReferences.find(({ kind }) => kind === "Pod");
+function metadataRefusal(claim: Claim): string | undefined {
+  const { finalizers = [], annotations, labels } = claim.metadata;
+  const pod = podOwning(claim);
   if (pod)
     return `it belongs to the pod ${pod.name}, and is deleted with it. Change the class in that pod's template`;
   const unknown = finalizers.filter((finalizer) => !KNOWN_FINALIZERS.includes(finalizer));
@@ -155,11 +141,13 @@ function metadataRefusal({ metadata }: Claim): string | undefined {
 }
 
 /** Those that the class allows. A locally redundant copy also has to be where the pod can run. */
-function zonesFor(to: StorageClass, volume: Volume, podZone?: string): string[] | undefined {
+function zonesFor(to: StorageClass, disk: Disk, podZone?: string): string[] | undefined {
   const allowed = to.allowedTopologies
     .flatMap(({ matchLabelExpressions }) => matchLabelExpressions)
     .flatMap(({ key, values }) => (ZONE_KEYS.includes(key) ? values : []));
-  const own = podZone === undefined ? zonesOf(volume) : [podZone];
+  const named = disk.zone ? [disk.zone] : zonesNamedBy(affinityOf(disk.volume));
+  const own =
+    podZone === undefined ? named.map((zone) => zoneLabel(DRIVER_ZONE_LABEL, zone)) : [podZone];
   const needed = isZoneRedundant(traitsOfClass(to).sku) ? [] : own;
   if (allowed.length > 0 && needed.length > 0)
     return needed.filter((zone) => allowed.includes(zone));
@@ -174,10 +162,11 @@ function placementRefusal(
   const { name, namespace } = claim.metadata;
   if (!nodeIn(zones, inventory.nodes))
     return `no node with the disk driver is in a zone that both the class ${to.metadata.name} and the disk allow. Choose another class`;
-  const rival = [...inventory.volumes.values()].find(({ spec: { claimRef, storageClassName } }) =>
-    claimRef
-      ? !claimRef.uid && claimRef.name === name && claimRef.namespace === namespace
-      : storageClassName === to.metadata.name && to.volumeBindingMode !== "WaitForFirstConsumer",
+  const rival = [...inventory.disks.volumes.values()].find(
+    ({ spec: { claimRef, storageClassName } }) =>
+      claimRef
+        ? !claimRef.uid && claimRef.name === name && claimRef.namespace === namespace
+        : storageClassName === to.metadata.name && to.volumeBindingMode !== "WaitForFirstConsumer",
   );
   return (
     rival &&

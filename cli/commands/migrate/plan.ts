@@ -1,13 +1,17 @@
 // Decides which of a namespace's claims move together, and in what order. No cluster is asked.
-import type { Claim } from "../../model/objects";
-import { claimsOf } from "../../model/pod";
-import { isReady, podsMounting, ordinalOf, workloadOf, type Workloads } from "../../model/workload";
+import { inProse } from "../../advice/command";
+import { migrateClaims } from "../../advice/operations";
+import { podOwning, type Claim } from "../../model/claim";
+import type { Disk } from "../../model/disk";
+import { claimsOf, isPodReady, podsMounting } from "../../model/pod";
+import type { StorageClass } from "../../model/storage-class";
+import { ordinalOf, workloadUsing, type Workloads } from "../../model/workload";
 import { evictionRefusal } from "../../operation/hold/refusals";
+import type { Inventory, NamespaceClaims } from "./inventory";
 import { claimsIn, isFinished, type Migration } from "./journal";
 import { zoneOf } from "./nodes";
-import { classOf, isLocallyRedundant, planMove, volumeOf, type Verdict } from "./plan-move";
+import { classOf, diskOfClaim, planMove, type Verdict } from "./plan-move";
 import type { Row } from "./report";
-import type { NamespaceClaims, StorageClass, Inventory } from "./inventory";
 
 /** Claims that move together. */
 export interface Unit {
@@ -38,17 +42,17 @@ export function planNew(
   const { namespace, workloads, migrations } = namespaceState;
   const taken = new Set(migrations.flatMap(claimsIn));
   const free = namespaceState.claims.filter(({ metadata }) => !taken.has(metadata.name));
-  const isZonal = (claim: Claim): boolean =>
-    isLocallyRedundant(volumeOf(claim, inventory), inventory);
-  const isEphemeral = ({ metadata }: Claim): boolean =>
-    !!metadata.ownerReferences?.some(({ kind }) => kind === "Pod");
-  const needsMove = (claim: Claim): boolean => isZonal(claim) && !isEphemeral(claim);
+  const needsMove = (claim: Claim): boolean =>
+    !!diskOfClaim(claim, inventory)?.isZonal && !podOwning(claim);
+  const named = new Set(names);
   const isNamed = (claim: Claim): boolean =>
-    names.includes(claim.metadata.name) && (!choices.isSweep || needsMove(claim));
+    named.has(claim.metadata.name) && (!choices.isSweep || needsMove(claim));
   // One locally redundant disk that stays would still tie the pod to its zone.
   const candidates = free.filter((claim) => isNamed(claim) || (!choices.to && needsMove(claim)));
 
-  const [units, rows]: [Unit[], Row[]] = [[], []];
+  const passedOver = free.filter((claim) => named.has(claim.metadata.name) && !isNamed(claim));
+  const units: Unit[] = [];
+  const rows = passedOver.flatMap((claim) => leftOut(claim, inventory, choices.to));
   for (const group of bySharedPod(candidates, workloads).filter((claims) => claims.some(isNamed))) {
     const podZone = zoneOfPod(group, workloads, inventory);
     const judged = group.map((claim) => ({
@@ -70,7 +74,7 @@ export function planNew(
     const migration = {
       phase: "copying" as const,
       namespace,
-      workload: workloadOf(claims, workloads),
+      workload: workloadUsing(claims, workloads),
       ready: readyPodsOf(claims, workloads),
       snapshotClass: choices.snapshotClass,
       moves: moving.map(({ move }) => move),
@@ -84,14 +88,50 @@ export function planNew(
   return { units, rows };
 }
 
+/** A row for a claim that --all does not take, although audit has a risk for it. */
+function leftOut(claim: Claim, inventory: Inventory, to?: StorageClass): Row[] {
+  const { namespace, name } = claim.metadata;
+  const disk = diskOfClaim(claim, inventory);
+  const why =
+    disk &&
+    whyLeftOut(
+      claim,
+      disk,
+      to &&
+        inProse(migrateClaims([claim.metadata], "--to", to.metadata.name), inventory.connection),
+    );
+  return why
+    ? [
+        {
+          namespace,
+          name,
+          from: classOf(claim),
+          result: "unchanged",
+          reason: `left out, as ${why}`,
+        },
+      ]
+    : [];
+}
+
+function whyLeftOut(claim: Claim, disk: Disk, byName?: string): string | undefined {
+  const owner = podOwning(claim);
+  if (owner && disk.isZonal !== false)
+    return `it belongs to the pod ${owner.name}, and is deleted with it. Change the class in that pod's template`;
+  if (disk.isZonal === undefined)
+    return "nothing that can be relied on shows whether its disk is locally redundant. Give --disks the output of az disk list";
+  return byName && disk.diesWithCluster && !owner
+    ? `its disk is zone-redundant. It is deleted with the cluster all the same, so name it to move it: ${byName}`
+    : undefined;
+}
+
 export const readyPodsOf = (claims: string[], { pods }: Workloads): number =>
-  podsMounting(pods, claims).filter(isReady).length;
+  podsMounting(pods, claims).filter(isPodReady).length;
 
 function zoneOfPod(claims: Claim[], { pods }: Workloads, { nodes }: Inventory): string | undefined {
   const users = podsMounting(
     pods,
     claims.map(({ metadata }) => metadata.name),
-  ).filter(isReady);
+  ).filter(isPodReady);
   const node = nodes.find(({ metadata }) => metadata.name === users[0]?.spec.nodeName);
   return node && zoneOf(node);
 }

@@ -1,4 +1,4 @@
-import { EXIT, printLines, printTable, say, type ExitCode } from "../../output/print";
+import { EXIT, printProse, printTable, say, type ExitCode } from "../../output/print";
 import { printResult, type Format } from "../../output/result";
 import type { Migration } from "./journal";
 
@@ -57,7 +57,7 @@ export function report(claims: Row[], output: Format, wereShown = false): ExitCo
     }
     const notes = [...new Set(claims.flatMap((row) => row.notes ?? []))];
     if (wereShown) notes.forEach(say);
-    else if (notes.length > 0) printLines(["", ...notes]);
+    else if (notes.length > 0) printProse(["", ...notes]);
   });
   const has = (...results: Row["result"][]): boolean =>
     claims.some(({ result }) => results.includes(result));

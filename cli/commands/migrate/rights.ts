@@ -1,6 +1,4 @@
-import type { Right } from "../../operation/missing-rights";
-import { HOLD_RIGHTS } from "../../operation/rights";
-import { repairRights } from "../../operation/merge/rights";
+import { HOLD_RIGHTS, repairRights, type Right } from "../../operation/rights";
 import { SNAPSHOT_GROUP as group } from "./claims";
 
 /** Merging the new volume's terms is a repair. */

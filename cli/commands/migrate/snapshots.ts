@@ -1,12 +1,14 @@
 import { z } from "zod";
 import { AZURE_DISK_DRIVER } from "../../../core";
-import { hasStatus, type Api } from "../../read/api";
-import { inNamespace, metadata, named, strings } from "../../model/objects";
+import { MIGRATION, MIGRATION_PREFIX } from "../../model/marks";
+import { metadata, texts } from "../../model/metadata";
+import { parameter } from "../../model/storage-class";
 import { create, type Write } from "../../operation/step";
+import { setApart } from "../../output/print";
+import { hasStatus, type Api } from "../../read/api";
+import { inNamespace, named } from "../../read/paths";
 import { SNAPSHOT_GROUP } from "./claims";
-import { parameter } from "../../model/disk-traits";
-import { JOURNAL_PREFIX, type Journals } from "./journal";
-import { MIGRATION } from "../../model/marks";
+import type { Journals } from "./journal";
 
 const API_VERSION = `${SNAPSHOT_GROUP}/v1`;
 export const SNAPSHOT_CLASSES = `/apis/${API_VERSION}/volumesnapshotclasses`;
@@ -15,7 +17,7 @@ export const snapshotsPath = (namespace: string): string =>
   inNamespace(namespace, "volumesnapshots", `/apis/${API_VERSION}`);
 
 /** Made on a cluster that has no class of its own, and removed with the last snapshot. */
-export const OWN_CLASS = JOURNAL_PREFIX;
+export const OWN_CLASS = MIGRATION_PREFIX;
 
 export const snapshot = z.object({
   metadata,
@@ -43,7 +45,7 @@ export type Snapshot = z.output<typeof snapshot> & { content?: z.output<typeof c
 export const snapshotClass = z.object({
   metadata,
   driver: z.string(),
-  parameters: strings.optional(),
+  parameters: texts.optional(),
 });
 
 /** With one of these a snapshot goes elsewhere, or cannot be restored to every kind of disk. */
@@ -56,7 +58,9 @@ export async function chooseSnapshotClass(api: Api): Promise<string> {
     if (!hasStatus(cause, 404)) throw cause;
     const remedy =
       "az aks update --enable-snapshot-controller --name CLUSTER --resource-group GROUP";
-    throw new Error(`the cluster has no snapshot controller. Turn it on: ${remedy}`, { cause });
+    throw new Error(`the cluster has no snapshot controller. Turn it on: ${setApart(remedy)}`, {
+      cause,
+    });
   });
   const fit = classes.filter(
     ({ driver, parameters }) =>

@@ -1,17 +1,23 @@
-import { z } from "zod";
-import type { Api } from "../../read/api";
-import { claim, claimPath, diskOf, inNamespace, named, volume, VOLUMES } from "../../model/objects";
-import type { Claim, Volume } from "../../model/objects";
-import { sharedList } from "../../read/shared-list";
-import type { Owner } from "../../model/workload";
+import { equalsIgnoringCase } from "../../../core/azure";
+import { commandLine } from "../../advice/command";
+import { claim, type Claim } from "../../model/claim";
+import { event } from "../../model/event";
+import type { Hold } from "../../model/hold";
+import { MIGRATION, migrationOf } from "../../model/marks";
+import { keyOf, type Owner } from "../../model/metadata";
+import { node } from "../../model/node";
+import { diskIdOf, volume, type Volume } from "../../model/volume";
 import type { PodHold } from "../../operation/hold/pod-hold";
-import type { Hold } from "../../operation/hold/policy";
 import { heldPods, type HoldState } from "../../operation/hold/steps";
-import type { Journals as Repairs } from "../../operation/merge/journal";
+import type { RepairJournals } from "../../operation/merge/journal";
+import type { Api } from "../../read/api";
+import { claimPath, inNamespace, named, NODES, VOLUMES } from "../../read/paths";
+import { sharedList } from "../../read/shared-list";
 import { claimForOldDisk, provisionedFor, roleOf, savedOwners, SELECTED_NODE } from "./claims";
 import {
   claimsIn,
   needsRollbackFlag,
+  resumeCommandOf,
   subjectOf,
   type Journal,
   type Journals,
@@ -19,8 +25,7 @@ import {
   type Move,
   type Phase,
 } from "./journal";
-import { MIGRATION, migrationOf } from "../../model/marks";
-import { node, nodeIn, NODES } from "./nodes";
+import { nodeIn } from "./nodes";
 import { ownersOf } from "./owners";
 import {
   content,
@@ -32,8 +37,6 @@ import {
   type Snapshot,
 } from "./snapshots";
 import { wrapperName } from "./wrapper";
-
-const event = z.object({ message: z.string().default("") });
 
 /** What the cluster holds of one claim's move. */
 export interface MoveState {
@@ -76,7 +79,7 @@ export class Observer {
   constructor(
     private readonly api: Api,
     private readonly journals: Journals,
-    private readonly repairs: Repairs,
+    private readonly repairs: RepairJournals,
     /** Only a cleanup needs the list of all volumes. */
     private readonly isForCleanup: boolean,
   ) {
@@ -122,7 +125,7 @@ export class Observer {
   private holdOf(migration: Migration, name: string): Hold {
     const { namespace, workload, ready, moves } = migration;
     const claims = claimsIn(migration);
-    const way = needsRollbackFlag(migration) ? " --rollback" : "";
+    const way = needsRollbackFlag(migration) ? ["--rollback"] : [];
     return {
       name,
       namespace,
@@ -130,7 +133,9 @@ export class Observer {
       volumes: moves.flatMap(({ volume, copy }) => (copy ? [volume, copy] : [volume])),
       workload,
       ready,
-      resume: `pv-zone-fix migrate${way} --apply -n ${namespace} pvc/${claims[0]}${this.journals.flag}`,
+      resume: commandLine(resumeCommandOf(migration, ...way), {
+        journalNamespace: this.journals.namespace,
+      }),
     };
   }
 
@@ -182,7 +187,10 @@ export class Observer {
 
   private async sharerOfDisk(spare: Volume | undefined, phase: Phase): Promise<string | undefined> {
     if (!spare || !(this.isForCleanup || phase === "cleaning")) return undefined;
-    return volumeWithSameDisk(await this.volumes(VOLUMES), spare);
+    return (await this.volumes(VOLUMES)).find(
+      (other) =>
+        keyOf(other) !== keyOf(spare) && equalsIgnoringCase(diskIdOf(other), diskIdOf(spare)),
+    )?.metadata.name;
   }
 
   private async wrapperOf(move: Move, namespace: string): Promise<MoveState["wrapper"]> {
@@ -218,11 +226,3 @@ export class Observer {
     return name ? this.api.find(named(VOLUMES, name), volume) : undefined;
   }
 }
-
-/** Another volume that names the same disk. Azure's IDs ignore case. */
-export const volumeWithSameDisk = (volumes: Volume[], one: Volume): string | undefined =>
-  volumes.find(
-    (other) =>
-      other.metadata.name !== one.metadata.name &&
-      diskOf(other)?.toLowerCase() === diskOf(one)?.toLowerCase(),
-  )?.metadata.name;

@@ -1,5 +1,7 @@
+import type { Connection } from "../../advice/command";
 import type { HoldStep } from "../../operation/hold/steps";
 import { writing, type Write } from "../../operation/step";
+import { asPlainText } from "../../output/print";
 import { subjectOf, type Journals, type Migration, type Phase } from "./journal";
 import type { MoveState, State } from "./state";
 
@@ -16,8 +18,7 @@ export type Step = HoldStep | End | { kind: "merge"; volume: string };
 
 export interface StepInput extends State {
   journals: Pick<Journals, "toWrite" | "toRemove" | "namespace">;
-  /** --kubeconfig and --context, for the commands that messages suggest. */
-  flags: string;
+  connection: Connection;
 }
 
 export const ended = (how: End["how"], reason?: string): End => ({ kind: "end", how, reason });
@@ -25,7 +26,8 @@ export const ended = (how: End["how"], reason?: string): End => ({ kind: "end", 
 /** Starts a phase, unless another run has changed the journal. */
 export function entering(phase: Phase, state: StepInput, changes: Partial<Migration> = {}): Write {
   const { journals, journal, migration } = state;
-  const next = { ...migration, ...changes, phase };
+  const failure = "failure" in changes ? changes.failure : migration.failure;
+  const next = { ...migration, ...changes, failure: failure && asPlainText(failure), phase };
   return writing(
     `noted in the journal: ${phase}`,
     journals.toWrite(subjectOf(next), next, journal),

@@ -1,39 +1,18 @@
+import { parseSelector, selectsLabels, type LabelSelector } from "../../model/selector";
+import type { Target } from "../../model/target";
 import type { Api } from "../../read/api";
-import { parseSelector, selects, type Selector } from "../../model/selector";
-import {
-  CLAIM_PREFIX,
-  claimsOfWorkload,
-  workloadNamed,
-  type WorkloadName,
-} from "../../model/target";
+import { clusterSource } from "../../read/cluster";
+import { claimsMeantBy, targetsOf, type ScopeOptions } from "../../read/scope";
+import { refuseAbsentNamespace, type Source } from "../../read/source";
+import { readNamespaceClaims, type NamespaceClaims } from "./inventory";
 import { claimsIn, type Journals, type Migration } from "./journal";
 import type { Row } from "./report";
-import { readNamespaceClaims, type NamespaceClaims } from "./inventory";
-
-type Target = { namespace: string } & ({ claim: string } | WorkloadName);
-
-const NAME = /^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$/;
-
-/** pvc/NAME, NAMESPACE/NAME, sts/NAME, deploy/NAME, or a claim's name alone. */
-export function parseTarget(given: string, namespace: string): Target {
-  const workload = workloadNamed(given);
-  if (workload) return { namespace, ...workload };
-  const [claim = "", inside = namespace, extra] = given
-    .replace(CLAIM_PREFIX, "")
-    .split("/")
-    .reverse();
-  if (NAME.test(claim) && NAME.test(inside) && extra === undefined)
-    return { namespace: inside, claim };
-  throw new Error(
-    `${JSON.stringify(given)} is not a valid target. Give pvc/NAME, NAMESPACE/NAME, sts/NAME or deploy/NAME`,
-  );
-}
 
 /** The names of the namespace's claims that the targets mean; without targets, of all that `selector` takes. */
-async function claimsMeantBy(
-  api: Api,
+async function namesMeantBy(
+  source: Source,
   { namespace, claims, migrations, unreadable }: NamespaceClaims,
-  { targets, selector }: { targets: Target[]; selector?: Selector },
+  { targets, selector }: { targets: Target[]; selector?: LabelSelector },
 ): Promise<string[]> {
   const known = [...migrations.flatMap(({ moves }) => moves.map(({ claim }) => claim)), ...claims];
   const labels = new Map([
@@ -42,24 +21,12 @@ async function claimsMeantBy(
   ]);
   const names = [...labels.keys()];
   if (targets.length === 0)
-    return names.filter((name) => !selector || selects(selector, labels.get(name)));
-
+    return names.filter((name) => !selector || selectsLabels(selector, labels.get(name)));
+  const all = names.map((name) => ({ namespace, name }));
   const meant = [];
-  for (const target of targets.filter((each) => each.namespace === namespace)) {
-    if (!("claim" in target)) meant.push(...(await claimsOfWorkload(api, target, names)));
-    else if (labels.has(target.claim)) meant.push(target.claim);
-    else
-      throw new Error(
-        `there is no PVC ${target.claim} in the namespace ${namespace}. Give its namespace with -n`,
-      );
-  }
-  return [...new Set(meant)];
-}
-
-export interface Scope {
-  selector?: string;
-  namespace?: string;
-  allNamespaces?: boolean;
+  for (const target of targets.filter((each) => each.namespace === namespace))
+    meant.push(...(await claimsMeantBy(source, target, all)));
+  return [...new Set(meant.map(({ name }) => name))];
 }
 
 /** What the command line means in one namespace. */
@@ -76,20 +43,23 @@ export async function select(
   api: Api,
   journals: Journals,
   given: string[],
-  options: Scope,
+  options: ScopeOptions,
 ): Promise<Selection[]> {
   const { namespace = api.namespace, allNamespaces } = options;
-  const targets = given.map((target) => parseTarget(target, namespace));
+  const source = clusterSource(api);
+  const targets = await targetsOf(source, given, namespace);
   const selector = options.selector === undefined ? undefined : parseSelector(options.selector);
   const named =
-    targets.length > 0 ? [...new Set(targets.map((target) => target.namespace))] : [namespace];
+    targets.length > 0
+      ? [...new Set(targets.map((target) => target.namespace ?? namespace))]
+      : [namespace];
   const selections = [];
   for (const namespaceClaims of await readNamespaceClaims(
     api,
     journals,
     allNamespaces ? undefined : named,
   )) {
-    const names = await claimsMeantBy(api, namespaceClaims, { targets, selector });
+    const names = await namesMeantBy(source, namespaceClaims, { targets, selector });
     const migrations = namespaceClaims.migrations.filter((each) =>
       claimsIn(each).some((name) => names.includes(name)),
     );
@@ -109,5 +79,9 @@ export async function select(
       unreadable,
     });
   }
+  const isEmpty = selections.every(
+    ({ namespaceClaims: { claims, migrations } }) => claims.length + migrations.length === 0,
+  );
+  if (isEmpty && !allNamespaces) await refuseAbsentNamespace(source, namespace);
   return selections;
 }

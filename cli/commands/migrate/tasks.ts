@@ -1,13 +1,13 @@
 import type { Workloads } from "../../model/workload";
 import type { Ending, Task } from "../../operation/batch";
 import { evictionRefusal } from "../../operation/hold/refusals";
+import { dryRunRefusal } from "./dry-run";
 import { subjectOf } from "./journal";
 import { Migrator, type Run } from "./migrator";
 import { whatToChange, whatWillBeDown } from "./notes";
-import { plannedRowsOf, outcomeOf } from "./outcome";
+import { outcomeOf, plannedRowsOf } from "./outcome";
 import { ownerWarnings } from "./owners";
 import type { Unit } from "./plan";
-import { dryRunRefusal } from "./dry-run";
 import { rowsOf, type Row } from "./report";
 import type { Goal } from "./step";
 
@@ -74,7 +74,7 @@ export function taskFor(
       ...down,
       ...losses,
       ...ofOwners,
-      ...whatToChange(move, migration, workloads, run.flags),
+      ...whatToChange(move, migration, workloads, run.connection),
     ];
   }
 

@@ -1,11 +1,11 @@
 // What a migration writes to a volume. Each patch names the version that it was decided on.
 import { AZURE_DISK_DRIVER } from "../../../core";
-import { PROVISIONED_BY } from "../../model/azure-disk";
-import { named, VOLUMES, type Claim, type Volume } from "../../model/objects";
-import { guard, patch, type Write } from "../../operation/step";
-import { isRetained } from "../../operation/merge/changes";
-import { isBound } from "../../operation/merge/refusals";
+import { areBound } from "../../model/binding";
+import type { Claim } from "../../model/claim";
 import { FORMER_POLICY, MIGRATION, migrationOf } from "../../model/marks";
+import { isRetained, PROVISIONED_BY, type Volume } from "../../model/volume";
+import { guard, patch, type Write } from "../../operation/step";
+import { named, VOLUMES } from "../../read/paths";
 
 function changing(did: string, volume: Volume, metadata: object, spec: object): Write {
   const { name } = volume.metadata;
@@ -16,7 +16,7 @@ function changing(did: string, volume: Volume, metadata: object, spec: object): 
 }
 
 export const isInUse = (volume?: Volume, claim?: Claim): volume is Volume =>
-  !!volume && isBound(volume, claim) && !claim?.metadata.deletionTimestamp;
+  !!volume && areBound(volume, claim) && !claim?.metadata.deletionTimestamp;
 
 /** The reclaim policy that the volume would have without a migration. */
 export const formerPolicyOf = (volume: Volume): string =>

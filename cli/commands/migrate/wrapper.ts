@@ -1,15 +1,15 @@
 // The snapshotter takes only CSI volumes. So an in-tree volume's disk gets a second volume and
 // claim for as long as its snapshot takes. No pod mounts them.
 import { AZURE_DISK_DRIVER } from "../../../core";
-import { claimPath, claimsPath, named, VOLUMES } from "../../model/objects";
+import { MIGRATION, MIGRATION_PREFIX } from "../../model/marks";
 import { digest } from "../../operation/journal";
 import { create, remove, wait, type Wait, type Write } from "../../operation/step";
-import { JOURNAL_PREFIX, type Move } from "./journal";
-import { MIGRATION } from "../../model/marks";
+import { claimPath, claimsPath, named, VOLUMES } from "../../read/paths";
+import type { Move } from "./journal";
 import type { MoveState, State } from "./state";
 
 export const wrapperName = ({ claim }: Move): string =>
-  `${JOURNAL_PREFIX}-${digest(claim.metadata.uid)}`;
+  `${MIGRATION_PREFIX}-${digest(claim.metadata.uid)}`;
 
 export function untilWrapped({ move, wrapper }: MoveState, state: State): Write | Wait | undefined {
   if (!wrapper) return undefined;

@@ -1,8 +1,8 @@
 import { createInterface } from "node:readline/promises";
 import { messageOf } from "../../../core";
-import { connect, connectionFlags, type ClusterOptions } from "../../read/api";
 import { EXIT, printLines, say, type ExitCode } from "../../output/print";
 import { printResult, type Format } from "../../output/result";
+import { connect, type ClusterOptions } from "../../read/api";
 import { design, type DesignOptions } from "./design";
 import type { Experiment } from "./objects";
 import { couldNotTell, Probe, type Finding } from "./run";
@@ -35,7 +35,7 @@ async function find(options: Options): Promise<Finding> {
     .run()
     .catch((error: unknown) => couldNotTell(signal.aborted ? "interrupted" : messageOf(error)));
   say("Cleaning up");
-  return (await run.cleanUp(connectionFlags(options))) ? finding : { ...finding, leftBehind: true };
+  return (await run.cleanUp(options)) ? finding : { ...finding, leftBehind: true };
 }
 
 async function askFirst({ model, namespace, zones }: Experiment): Promise<void> {

@@ -1,9 +1,9 @@
 import { randomBytes } from "node:crypto";
 import { z } from "zod";
 import { ZONE_LABEL } from "../../../core/labels";
+import { metadata } from "../../model/metadata";
+import { missingRights, type Right } from "../../operation/rights";
 import { hasStatus, type Api } from "../../read/api";
-import { metadata } from "../../model/objects";
-import { missingRights, type Right } from "../../operation/missing-rights";
 import { NODE_POOLS, nodePool, PROBE_LABEL, type Experiment, type NodePool } from "./objects";
 
 export interface DesignOptions {
@@ -45,7 +45,9 @@ async function modelPool(api: Api, name: string | undefined): Promise<NodePool> 
     name ? pool.metadata.name === name : !pool.metadata.labels[PROBE_LABEL],
   );
   if (!model)
-    throw new Error(`there is no NodePool ${name ?? "at all"} to copy. See kubectl get nodepools`);
+    throw new Error(
+      `there is no NodePool ${name ?? "at all"} to copy. Choose one with --node-pool`,
+    );
   return model;
 }
 

@@ -1,10 +1,10 @@
 // What the cluster shows of Karpenter's decisions.
 import { z } from "zod";
 import { POOL_LABEL } from "../../../core/labels";
+import { metadata } from "../../model/metadata";
 import type { Api } from "../../read/api";
-import { inNamespace, metadata } from "../../model/objects";
-import { NODE_POOLS, POD_LABEL, PROBE_LABEL, requirement } from "./objects";
-import type { Experiment } from "./objects";
+import { inNamespace } from "../../read/paths";
+import { NODE_POOLS, POD_LABEL, PROBE_LABEL, requirement, type Experiment } from "./objects";
 
 export const NODE_CLAIMS = "/apis/karpenter.sh/v1/nodeclaims";
 

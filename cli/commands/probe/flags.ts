@@ -1,5 +1,6 @@
 import type { AddCommand, Finish } from "../add-command";
 import { seconds } from "../arguments";
+import { probe } from "./command";
 
 export function addProbe(command: AddCommand, finish: Finish): void {
   command(
@@ -17,7 +18,5 @@ export function addProbe(command: AddCommand, finish: Finish): void {
       seconds,
       180,
     )
-    .action(async (_, self) =>
-      finish(await (await import("./command.js")).probe(self.optsWithGlobals())),
-    );
+    .action(async (_, self) => finish(await probe(self.optsWithGlobals())));
 }

@@ -1,9 +1,9 @@
 import { z } from "zod";
 import { SKIP_ANNOTATION, ZONE_KEYS } from "../../../core";
+import { POOL_LABEL, ZONE_LABEL } from "../../../core/labels";
 import { PAUSE_IMAGE } from "../../../core/pause-image";
-import { ZONE_LABEL, POOL_LABEL } from "../../../core/labels";
-import { inNamespace, VOLUMES } from "../../model/objects";
 import { TRIAL_CAPACITY, trialVolumeSpec } from "../../model/trial-volume";
+import { inNamespace, VOLUMES } from "../../read/paths";
 
 export const NODE_POOLS = "/apis/karpenter.sh/v1/nodepools";
 export const PROBE_LABEL = "pv-zone-fix/probe";

@@ -1,8 +1,10 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf } from "../../../core";
-import { hasStatus, type Api } from "../../read/api";
-import { named } from "../../model/objects";
+import { inProse, type Connection } from "../../advice/command";
+import { deleteLabelled } from "../../advice/operations";
 import { say } from "../../output/print";
+import { hasStatus, type Api } from "../../read/api";
+import { named } from "../../read/paths";
 import { hasNodeFor, isPoolReady, NODE_CLAIMS, nodeClaimsOf, refusalsOf } from "./evidence";
 import {
   podFor,
@@ -77,8 +79,8 @@ export class Probe {
         );
   }
 
-  /** Returns whether everything went. `flags` are the connection's, for advice. */
-  async cleanUp(flags: string): Promise<boolean> {
+  /** Returns whether everything went. `connection` are the connection's, for advice. */
+  async cleanUp(connection: Connection): Promise<boolean> {
     const failures: string[] = [];
     const note = (error: unknown): void => void failures.push(messageOf(error));
     for (const path of this.made.toReversed()) await this.remove(path).catch(note);
@@ -89,7 +91,9 @@ export class Probe {
     if (failures.length === 0) return true;
     const { id, namespace } = this.experiment;
     say(`Could not clean up: ${failures[0]}`);
-    say(`Run: kubectl${flags} delete pod,pvc,pv,nodepool -n ${namespace} -l ${PROBE_LABEL}=${id}`);
+    say(
+      `Run: ${inProse(deleteLabelled("pod,pvc,pv,nodepool", namespace, `${PROBE_LABEL}=${id}`), connection)}`,
+    );
     return false;
   }
 

@@ -1,28 +1,25 @@
-import { connect, connectionFlags, type ClusterOptions } from "../../read/api";
-import { attachedNodeIn } from "../../operation/attachments";
 import { runBatch } from "../../operation/batch";
 import { holdClient } from "../../operation/hold/pod-hold";
 import { requireHolds } from "../../operation/hold/policy";
+import { RepairJournals } from "../../operation/merge/journal";
+import { RepairObserver } from "../../operation/merge/state";
+import { checkRights, HOLD_RIGHTS, repairRights } from "../../operation/rights";
+import { say, type ExitCode } from "../../output/print";
 import { Progress } from "../../output/progress";
-import { checkRights, HOLD_RIGHTS } from "../../operation/rights";
-import type { ExitCode } from "../../output/print";
 import type { Format } from "../../output/result";
+import { connect, type ClusterOptions } from "../../read/api";
+import { inWords, namespaceOf, type ScopeOptions } from "../../read/scope";
 import { leftHolds } from "./evicting";
-import { Journals } from "../../operation/merge/journal";
 import { NOTICE, report } from "./report";
-import { repairRights } from "../../operation/merge/rights";
-import { Observer } from "../../operation/merge/state";
-import { everyCandidate, volumesMeantBy, volumesSelectedBy } from "./targets";
+import { volumesMeantBy } from "./targets";
 import { tasksFor } from "./tasks";
 
-interface Options extends ClusterOptions {
+interface Options extends ClusterOptions, ScopeOptions {
   output: Format;
   all?: boolean;
-  selector?: string;
   apply?: boolean;
   evict?: boolean;
   allowOperator?: boolean;
-  namespace?: string;
   journalNamespace: string;
   parallel: number;
   timeout: number;
@@ -40,27 +37,21 @@ export async function repair(given: string[], options: Options): Promise<ExitCod
     apply,
   );
   if (evict) await requireHolds(api);
-  const journals = new Journals(api, options.journalNamespace);
+  const journals = new RepairJournals(api, options.journalNamespace);
   const left = await leftHolds({ api, journals });
-  const scope = { api, journals, namespace: options.namespace ?? api.namespace };
-  const names = new Set(selector === undefined ? [] : await volumesSelectedBy(selector, scope));
-  for (const name of given)
-    (await volumesMeantBy(name, scope)).forEach((found) => names.add(found));
-  if (all)
-    (await everyCandidate(scope, left, options.namespace)).forEach((found) => names.add(found));
-
+  const names = await volumesMeantBy(given, { api, journals, left }, options);
   const progress = new Progress(names.size, "volumes", options.verbose);
   const notice = [...NOTICE];
-  const attachedNode = attachedNodeIn(api);
+  const holds = holdClient(api, options);
   const run = {
     api,
     journals,
-    observer: new Observer(api, journals, attachedNode),
-    holds: holdClient(api, connect(options, 1), attachedNode),
+    observer: new RepairObserver(api, journals, holds.attachedNode),
+    holds,
     allowOperator: options.allowOperator,
     isSweep: !!all,
     timeoutSeconds: options.timeout,
-    flags: connectionFlags(options),
+    connection: options,
     onWrite(line: string): void {
       for (const once of notice.splice(0)) progress.note(once);
       progress.step(line);
@@ -68,5 +59,6 @@ export async function repair(given: string[], options: Options): Promise<ExitCod
   };
   const tasks = await tasksFor([...names], run, { apply, evict, left });
   const onOutcome = (): void => progress.finish();
+  if (names.size === 0) say(`No volume ${inWords(namespaceOf(options))} is split.`);
   return report(await runBatch(tasks, { ...options, progress, onOutcome }), options.output);
 }

@@ -1,18 +1,29 @@
 // A repair of an attached volume: its pod is held down, and started again afterwards. The hold's
 // policy is this operation's journal.
 import { messageOf } from "../../../core";
-import { hasStatus, type Api } from "../../read/api";
-import { claim, claimPath } from "../../model/objects";
+import { commandLine, inProse } from "../../advice/command";
+import { repairVolumes, resumeCommand } from "../../advice/operations";
+import { claim } from "../../model/claim";
+import { holdIn, type Hold } from "../../model/hold";
+import { isPodReady, podsMounting } from "../../model/pod";
+import { workloadUsing } from "../../model/workload";
 import { conflictingWebhookRefusal } from "../../operation/conflicting-webhook";
-import { isReady, podsMounting, readWorkloads, workloadOf } from "../../model/workload";
 import { PodHold, type HoldClient } from "../../operation/hold/pod-hold";
-import { HOLD, holdIn, POLICIES, policy, type Hold } from "../../operation/hold/policy";
 import { evictionRefusal } from "../../operation/hold/refusals";
-import { untilHeld, untilStarted, untilStopped } from "../../operation/hold/steps";
-import type { HoldState, HoldStep } from "../../operation/hold/steps";
+import {
+  untilHeld,
+  untilStarted,
+  untilStopped,
+  type HoldState,
+  type HoldStep,
+} from "../../operation/hold/steps";
 import { runToEnd, type Turn } from "../../operation/loop";
 import { nextStep } from "../../operation/merge/next-step";
 import type { Outcome, Repair, Run } from "../../operation/merge/repair";
+import type { Api } from "../../read/api";
+import { clusterSource } from "../../read/cluster";
+import { claimPath } from "../../read/paths";
+import { readWorkloads } from "../../read/workloads";
 
 /** A Deployment may have many pods to evict. */
 const MAX_WRITES = 200;
@@ -24,12 +35,7 @@ export interface EvictingRun extends Run {
 
 /** The holds that interrupted repairs have left. Whoever may not list them has made none. */
 export async function leftHolds({ api, journals }: Pick<Run, "api" | "journals">): Promise<Hold[]> {
-  const policies = await api
-    .list(POLICIES, policy, { labelSelector: HOLD })
-    .catch((error: unknown) => {
-      if (hasStatus(error, 403, 404)) return [];
-      throw error;
-    });
+  const policies = (await clusterSource(api).list("validatingadmissionpolicies")) ?? [];
   return policies
     .flatMap((found) => holdIn(found) ?? [])
     .filter(({ name, volumes }) => name === journals.nameFor(volumes[0] ?? ""));
@@ -37,26 +43,34 @@ export async function leftHolds({ api, journals }: Pick<Run, "api" | "journals">
 
 /** The hold that the volume's repair needs, or why it cannot have one. Nothing if it needs none. */
 export async function holdFor(name: string, run: EvictingRun): Promise<Hold | string | undefined> {
-  const { api, journals, flags } = run;
+  const { api, journals, connection } = run;
   const state = await run.observer.stateOf(name);
   const { claim, attachment } = state;
   if (!attachment || !claim?.metadata.namespace) return undefined;
-  const detached = nextStep({ ...state, attachment: undefined, mayPatchClaim: true, flags });
+  const detached = nextStep({
+    ...state,
+    attachment: undefined,
+    mayPatchClaim: true,
+    journals,
+    connection,
+  });
   if (detached.kind === "refused") return detached.reason;
   if (detached.kind === "unchanged" || detached.kind === "stuck") return undefined;
 
   const [namespace, claims] = [claim.metadata.namespace, [claim.metadata.name]];
   const workloads = await readWorkloads(api, namespace);
   return (
-    (await conflictingWebhookRefusal(api, name, flags)) ??
+    (await conflictingWebhookRefusal(api, name, connection)) ??
     evictionRefusal([claim], workloads, run.allowOperator) ?? {
       name: journals.nameFor(name),
       namespace,
       claims,
       volumes: [name],
-      workload: workloadOf(claims, workloads),
-      ready: podsMounting(workloads.pods, claims).filter(isReady).length,
-      resume: `pv-zone-fix repair --apply --evict ${name}${journals.flag}`,
+      workload: workloadUsing(claims, workloads),
+      ready: podsMounting(workloads.pods, claims).filter(isPodReady).length,
+      resume: commandLine(repairVolumes([name], "--evict"), {
+        journalNamespace: journals.namespace,
+      }),
     }
   );
 }
@@ -83,7 +97,7 @@ export class EvictingRepair {
       await this.follow(untilStarted);
       return outcome;
     } catch (error) {
-      const reason = `${outcome.reason}, but ${messageOf(error)}. To finish: ${this.hold.resume}${this.run.flags}`;
+      const reason = `${outcome.reason}, but ${messageOf(error)}. To finish: ${inProse(resumeCommand(this.hold), this.run.connection)}`;
       return { ...outcome, result: "failed", reason };
     }
   }

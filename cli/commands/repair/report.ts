@@ -1,7 +1,7 @@
 import { areTerms, type Expression } from "../../../core";
-import { EXIT, printLines, printTable, say, type ExitCode } from "../../output/print";
-import { printResult, type Format } from "../../output/result";
 import type { Outcome } from "../../operation/merge/repair";
+import { EXIT, printLines, printTable, say, sayLines, type ExitCode } from "../../output/print";
+import { printResult, type Format } from "../../output/result";
 
 export const NOTICE = [
   "A repair saves the volume in a journal, sets it to Retain, deletes the object, creates it again",
@@ -19,8 +19,7 @@ export function report(volumes: Outcome[], output: Format): ExitCode {
   });
   const has = (wanted: Outcome["result"]): boolean =>
     volumes.some(({ result }) => result === wanted);
-  if (volumes.length === 0) say("No volume is split.");
-  if (volumes.some(({ terms }) => terms)) NOTICE.forEach(say);
+  if (volumes.some(({ terms }) => terms)) sayLines(NOTICE);
   if (has("planned")) say("Nothing was changed. Add --apply to repair.");
   if (has("refused") || has("failed")) return EXIT.failed;
   return has("planned") ? EXIT.found : EXIT.clean;

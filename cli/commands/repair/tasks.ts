@@ -1,8 +1,8 @@
 import { messageOf } from "../../../core";
+import type { Hold } from "../../model/hold";
 import type { Ending, Task } from "../../operation/batch";
-import type { Hold } from "../../operation/hold/policy";
-import { EvictingRepair, holdFor, type EvictingRun } from "./evicting";
 import { Repair, type Outcome } from "../../operation/merge/repair";
+import { EvictingRepair, holdFor, type EvictingRun } from "./evicting";
 
 interface Choices {
   apply?: boolean;

@@ -1,9 +1,9 @@
 import { decideMerge } from "../../../core";
-import { connect, type ClusterOptions } from "../../read/api";
-import { VOLUMES } from "../../model/objects";
 import { trialVolumeSpec } from "../../model/trial-volume";
 import { EXIT, printLines, type ExitCode } from "../../output/print";
 import { printResult, type Format } from "../../output/result";
+import { connect, type ClusterOptions } from "../../read/api";
+import { VOLUMES } from "../../read/paths";
 
 const NAME = "pv-zone-fix-verify";
 

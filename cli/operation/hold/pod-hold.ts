@@ -1,15 +1,17 @@
 import { randomBytes } from "node:crypto";
 import { messageOf } from "../../../core";
-import { hasStatus, type Api } from "../../read/api";
-import type { AttachedNode } from "../attachments";
-import { claimsPath, inNamespace, named } from "../../model/objects";
+import type { Connection } from "../../advice/command";
+import { binding, policy, type Hold } from "../../model/hold";
+import { isPodReady, pod, podsMounting, type Pod } from "../../model/pod";
+import { controllerOfKind, type Controller } from "../../model/workload";
+import { connect, hasStatus, type Api, type ClusterOptions } from "../../read/api";
+import { claimsPath, controllersPath, inNamespace, named } from "../../read/paths";
 import { sharedList } from "../../read/shared-list";
-import { controller, controllersPath, isReady, livePod, podsMounting } from "../../model/workload";
-import type { Controller, Pod } from "../../model/workload";
+import { attachedNodeIn, type AttachedNode } from "../attachments";
 import type { Turn } from "../loop";
 import { failing, wait, type Wait } from "../step";
-import { binding, bindingName, BINDINGS, POLICIES, policy, type Hold } from "./policy";
-import { identityOf, isBound, type HoldState, type HoldStep } from "./steps";
+import { bindingName, BINDINGS, POLICIES } from "./policy";
+import { identityOf, isInPlace, type HoldState, type HoldStep } from "./steps";
 
 /** What the holds of one run share. */
 export interface HoldClient {
@@ -17,19 +19,25 @@ export interface HoldClient {
   /** Sends no request twice: a budget's refusal has the same status as a busy server's. */
   evictor: Api;
   attachedNode: AttachedNode;
+  connection: Connection;
   podsIn(namespace: string): Promise<Pod[]>;
   /** Those that can make the held pods. */
   controllersOf(hold: Hold): Promise<Controller[]>;
 }
 
-export function holdClient(api: Api, evictor: Api, attachedNode: AttachedNode): HoldClient {
-  const [pods, controllers] = [sharedList(api, livePod), sharedList(api, controller)];
-  const ofKind = async (namespace: string, kind: Controller["kind"]): Promise<Controller[]> =>
-    (await controllers(controllersPath(namespace, kind))).map((item) => ({ ...item, kind }));
+export function holdClient(api: Api, options: ClusterOptions & Connection): HoldClient {
+  const pods = sharedList(api, pod);
+  const controllers = {
+    StatefulSet: sharedList(api, controllerOfKind("StatefulSet")),
+    ReplicaSet: sharedList(api, controllerOfKind("ReplicaSet")),
+  };
+  const ofKind = (namespace: string, kind: keyof typeof controllers): Promise<Controller[]> =>
+    controllers[kind](controllersPath(namespace, kind));
   return {
     api,
-    evictor,
-    attachedNode,
+    evictor: connect(options, 1),
+    attachedNode: attachedNodeIn(api),
+    connection: options,
     podsIn: (namespace) => pods(inNamespace(namespace, "pods")),
     controllersOf: ({ namespace, workload = "" }) =>
       ofKind(namespace, workload.startsWith("StatefulSet/") ? "StatefulSet" : "ReplicaSet"),
@@ -55,16 +63,26 @@ export class PodHold {
     // once there is no pod.
     const pods = await this.client.podsIn(hold.namespace);
     const own = podsMounting(pods, hold.claims);
-    const isHeld = isBound(objects);
+    const isHeld = isInPlace(objects);
     const [controllers, attachedTo] = await Promise.all([
-      (isHeld ? own.some(isReady) : isStarting && !enforcement.isEnforced)
+      (isHeld ? own.some(isPodReady) : isStarting && !enforcement.isEnforced)
         ? this.client.controllersOf(hold)
         : [],
       isHeld && own.length === 0 ? this.client.attachedNode(hold.volumes) : undefined,
     ]);
     const secondsSinceWake = this.wokeAt && (Date.now() - this.wokeAt) / 1000;
     const token = randomBytes(4).toString("hex");
-    return { ...objects, ...enforcement, token, pods, controllers, attachedTo, secondsSinceWake };
+    const { connection } = this.client;
+    return {
+      ...objects,
+      ...enforcement,
+      connection,
+      token,
+      pods,
+      controllers,
+      attachedTo,
+      secondsSinceWake,
+    };
   }
 
   /** A write that fails is a wait: the next look at the cluster decides again. */
@@ -90,7 +108,7 @@ export class PodHold {
     const bound = await api.find(named(BINDINGS, bindingName(hold)), binding);
     const own = await api.find(named(POLICIES, hold.name), policy);
     const objects = { hold, policy: own, binding: bound };
-    const boundPolicy = isBound(objects)
+    const boundPolicy = isInPlace(objects)
       ? own
       : bound && (await api.find(named(POLICIES, bound.spec.policyName), policy));
     return { ...objects, boundPolicy };

@@ -1,17 +1,14 @@
-// A hold keeps the pods of some claims from being created, and the claims from being made anew by
-// anybody else. It is a ValidatingAdmissionPolicy, which no controller or GitOps tool undoes.
-import { z } from "zod";
-import { jsonOrNothing } from "../../../core/json";
+// The objects of a hold, as an operation makes them.
+import type { Hold } from "../../model/hold";
+import { HOLD_MARK } from "../../model/marks";
 import { hasStatus, type Api } from "../../read/api";
-import { claimsPath, metadata } from "../../model/objects";
+import { claimsPath } from "../../read/paths";
 import { digest } from "../journal";
 
 const ADMISSION = "/apis/admissionregistration.k8s.io/v1";
 export const POLICIES = `${ADMISSION}/validatingadmissionpolicies`;
 export const BINDINGS = `${ADMISSION}/validatingadmissionpolicybindings`;
 
-/** The label of both objects, and the annotation in which the policy keeps its `Hold`. */
-export const HOLD = "pv-zone-fix/hold";
 export const FIELD_MANAGER = "pv-zone-fix";
 
 /** Where to create a claim, so that a hold lets it pass. */
@@ -28,38 +25,6 @@ export async function requireHolds(api: Api): Promise<void> {
   });
 }
 
-const hold = z.object({
-  /** The policy's name, which is that of the operation's journal. */
-  name: z.string(),
-  namespace: z.string(),
-  claims: z.array(z.string()),
-  volumes: z.array(z.string()),
-  /** As in StatefulSet/db. */
-  workload: z.string().optional(),
-  /** How many of the pods were Ready before. */
-  ready: z.number(),
-  /** The command that ends the hold. */
-  resume: z.string(),
-});
-export type Hold = z.output<typeof hold>;
-
-export const policy = z.object({
-  metadata: metadata.extend({ generation: z.number().optional() }),
-  spec: z.object({
-    validations: z.array(z.object({ message: z.string().optional() })).default([]),
-  }),
-});
-export type Policy = z.output<typeof policy>;
-
-export const binding = z.object({
-  metadata: metadata.extend({ generation: z.number().optional() }),
-  spec: z.object({ policyName: z.string() }),
-});
-export type Binding = z.output<typeof binding>;
-
-export const holdIn = ({ metadata }: Policy): Hold | undefined =>
-  hold.safeParse(jsonOrNothing(metadata.annotations?.[HOLD] ?? "")).data;
-
 /** One name for each workload, so two runs cannot hold two of its replicas at once. */
 export const bindingName = ({ namespace, workload, claims }: Hold): string =>
   `pv-zone-fix-hold-${digest(`${namespace}/${workload ?? claims[0]}`)}`;
@@ -72,8 +37,8 @@ export function policyFor(held: Hold, token: string): object {
   return {
     metadata: {
       name: held.name,
-      labels: { [HOLD]: "true" },
-      annotations: { [HOLD]: JSON.stringify(held) },
+      labels: { [HOLD_MARK]: "true" },
+      annotations: { [HOLD_MARK]: JSON.stringify(held) },
     },
     spec: {
       failurePolicy: "Fail",
@@ -100,6 +65,6 @@ export function policyFor(held: Hold, token: string): object {
 }
 
 export const bindingFor = (held: Hold): object => ({
-  metadata: { name: bindingName(held), labels: { [HOLD]: "true" } },
+  metadata: { name: bindingName(held), labels: { [HOLD_MARK]: "true" } },
   spec: { policyName: held.name, validationActions: ["Deny"] },
 });

@@ -1,7 +1,7 @@
-import type { Owned } from "../../model/objects";
-import { selects } from "../../model/selector";
-import { controllerOf, hasEnded, isReady, podsMounting, ownerOf } from "../../model/workload";
-import type { Pod, Workloads } from "../../model/workload";
+import type { Owned } from "../../model/metadata";
+import { hasEnded, isPodReady, podsMounting, type Pod } from "../../model/pod";
+import { selectsLabels } from "../../model/selector";
+import { controllerOf, foreignOwnerOf, ownerOf, type Workloads } from "../../model/workload";
 
 /** Why the pods of these claims must not be evicted, or never could be. */
 export function evictionRefusal(
@@ -34,9 +34,7 @@ export function lossRefusal(pods: Pod[]): string | undefined {
 function operatorOf(owned: Owned, workloads: Workloads): string | undefined {
   const known = controllerOf(owned, workloads.controllers);
   if (known) return operatorOf(known, workloads);
-  const foreign = owned.metadata.ownerReferences?.find(
-    ({ apiVersion }) => !["v1", "apps/v1"].includes(apiVersion),
-  );
+  const foreign = foreignOwnerOf(owned);
   return foreign && `${foreign.kind} ${foreign.name}`;
 }
 
@@ -45,7 +43,8 @@ function budgetRefusal(pods: Pod[], { budgets }: Workloads): string | undefined 
     name,
     spare: Math.max(status.expectedPods - status.desiredHealthy, 0),
     pods: pods.filter(
-      (pod) => selector && pod.status.phase !== "Pending" && selects(selector, pod.metadata.labels),
+      (pod) =>
+        selector && pod.status.phase !== "Pending" && selectsLabels(selector, pod.metadata.labels),
     ),
   }));
   for (const pod of pods) {
@@ -53,7 +52,7 @@ function budgetRefusal(pods: Pod[], { budgets }: Workloads): string | undefined 
     if (names.length > 1)
       return `the pod ${pod.metadata.name} is under the PodDisruptionBudgets ${names.join(" and ")}, and Kubernetes evicts no pod that has several. Remove all but one`;
   }
-  const strict = covered.find((budget) => budget.pods.filter(isReady).length > budget.spare);
+  const strict = covered.find((budget) => budget.pods.filter(isPodReady).length > budget.spare);
   return (
     strict &&
     `the PodDisruptionBudget ${strict.name} never allows more than ${strict.spare} of its pods to be down, and this takes ${strict.pods.length}. Loosen it for the time being`

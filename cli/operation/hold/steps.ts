@@ -1,27 +1,26 @@
 // How pods are stopped and started. Each `untilX` gives the next step toward X, or nothing once X holds.
-import { inNamespace, named } from "../../model/objects";
+import { inProse, type Connection } from "../../advice/command";
+import { resumeCommand } from "../../advice/operations";
+import { holdIn, type Binding, type Hold, type Policy } from "../../model/hold";
+import { hasEnded, isPodReady, podsMounting, type Pod } from "../../model/pod";
 import {
+  CONTROLLER_KINDS,
   controllerOf,
-  controllersPath,
-  hasEnded,
-  isReady,
-  KINDS,
-  podsMounting,
   ownerOf,
   podsWanted,
   usesClaim,
   type Controller,
-  type Pod,
 } from "../../model/workload";
+import { controllersPath, inNamespace, named } from "../../read/paths";
 import { create, failing, patch, remove, wait, type Wait, type Write } from "../step";
-import { bindingFor, BINDINGS, holdIn, POLICIES, policyFor } from "./policy";
-import type { Binding, Hold, Policy } from "./policy";
+import { bindingFor, BINDINGS, POLICIES, policyFor } from "./policy";
 
 /** A controller that was refused a pod backs off for up to 1,000 s. Any change to it ends that. */
 const WAKE = "pv-zone-fix/wake";
 
 export interface HoldState {
   hold: Hold;
+  connection: Connection;
   /** For a new policy. */
   token: string;
   policy?: Policy;
@@ -45,7 +44,7 @@ export interface HoldState {
 /** `waitsFor` is what a refused eviction, or a controller that was woken, leaves to wait for. */
 export type HoldStep = Wait | (Write & { role?: "evict" | "wake"; waitsFor?: string });
 
-export const isBound = ({ hold, binding }: Pick<HoldState, "hold" | "binding">): boolean =>
+export const isInPlace = ({ hold, binding }: Pick<HoldState, "hold" | "binding">): boolean =>
   binding?.spec.policyName === hold.name;
 
 /** It stays the same exactly as long as the hold is unbroken. Undefined without a hold. */
@@ -53,7 +52,7 @@ export function identityOf(
   state: Pick<HoldState, "hold" | "policy" | "binding">,
 ): string | undefined {
   const { policy, binding } = state;
-  if (!policy || !binding || !isBound(state)) return undefined;
+  if (!policy || !binding || !isInPlace(state)) return undefined;
   return [policy, binding].map(({ metadata }) => `${metadata.uid}.${metadata.generation}`).join();
 }
 
@@ -68,9 +67,12 @@ export function untilHeld(state: HoldState): HoldStep | undefined {
   if (!policy) return create("created the hold's policy", POLICIES, policyFor(hold, state.token));
   if (!binding) return create("put the hold in place", BINDINGS, bindingFor(hold));
   if (!boundPolicy) return unbinding(binding);
-  if (!isBound(state)) {
-    const resume = holdIn(boundPolicy)?.resume;
-    return wait(`another hold on ${hold.workload} to end. If it was interrupted, run: ${resume}`);
+  if (!isInPlace(state)) {
+    const other = holdIn(boundPolicy);
+    const advice = other
+      ? `. If it was interrupted, run: ${inProse(resumeCommand(other), state.connection)}`
+      : "";
+    return wait(`another hold on ${hold.workload} to end${advice}`);
   }
   if (state.isEnforced) return undefined;
   const reason = "the API server to enforce the hold";
@@ -89,12 +91,12 @@ export function untilStopped(state: HoldState): HoldStep | undefined {
 /** So that a StatefulSet without a budget also loses no more than one replica. */
 function untilOthersAreReady(next: Pod, state: HoldState): Wait | undefined {
   const set = controllerOf(next, state.controllers);
-  if (set?.kind !== "StatefulSet" || !isReady(next)) return undefined;
+  if (set?.kind !== "StatefulSet" || !isPodReady(next)) return undefined;
   const held = heldPods(state);
   const others = state.pods.filter(
     (pod) => ownerOf(pod)?.uid === set.metadata.uid && !held.includes(pod),
   );
-  return others.filter(isReady).length < set.spec.replicas - podsWanted(set, state.hold.claims)
+  return others.filter(isPodReady).length < set.spec.replicas - podsWanted(set, state.hold.claims)
     ? wait(`the other replicas of ${set.metadata.name} to be Ready`)
     : undefined;
 }
@@ -114,7 +116,7 @@ function eviction({ metadata: { name, namespace, uid } }: Pod): HoldStep {
 /** Removes both objects, and does not wait for the pods. */
 export function untilRemoved(state: HoldState): Write | undefined {
   const { policy, binding } = state;
-  if (binding && isBound(state)) return unbinding(binding);
+  if (binding && isInPlace(state)) return unbinding(binding);
   return (
     policy && remove("removed the hold's policy", named(POLICIES, policy.metadata.name), policy)
   );
@@ -123,16 +125,16 @@ export function untilRemoved(state: HoldState): Write | undefined {
 /** Lifts the hold, and waits until as many pods are Ready as were before. */
 export function untilStarted(state: HoldState): HoldStep | undefined {
   const { hold, binding } = state;
-  if (binding && isBound(state)) return unbinding(binding);
+  if (binding && isInPlace(state)) return unbinding(binding);
   if (state.isEnforced) return wait("the API server to drop the hold");
   const users = state.controllers.filter((user) =>
     hold.claims.some((claim) => usesClaim(user, claim)),
   );
   const wanted = users.reduce((sum, user) => sum + podsWanted(user, hold.claims), 0);
   const pods = heldPods(state).filter((pod) => !hasEnded(pod) && !pod.metadata.deletionTimestamp);
-  const isScalable = KINDS.some((kind) => hold.workload?.startsWith(`${kind}/`));
+  const isScalable = CONTROLLER_KINDS.some((kind) => hold.workload?.startsWith(`${kind}/`));
   const isBack =
-    pods.filter(isReady).length >= Math.min(hold.ready, isScalable ? wanted : Infinity);
+    pods.filter(isPodReady).length >= Math.min(hold.ready, isScalable ? wanted : Infinity);
   const waitsFor = `the pod of ${hold.claims.join(" and ")} to be Ready`;
   const waking = wake(users, pods, state);
   if (waking) return { ...waking, role: "wake", waitsFor };

@@ -1,13 +1,13 @@
 // What a repair writes to a volume. Each patch names the UID and version that it was decided on.
 import { z } from "zod";
 import { decideMerge } from "../../../core";
-import type { Claim, Volume } from "../../model/objects";
+import type { Claim } from "../../model/claim";
+import { REPAIR_MARK } from "../../model/marks";
+import { PRE_RESIZE, sizeToPreserve } from "../../model/resize";
+import { isRetained, type Volume } from "../../model/volume";
 import { guard } from "../step";
 import { PROTECTION } from "./finalizers";
-import { PRE_RESIZE, sizeToPreserve } from "../../model/resize";
 
-/** Written with Retain in one patch, so no crash or second run can mistake Retain for the user's. */
-export const HELD = "pv-zone-fix/held";
 const held = z.object({
   policy: z.string(),
   finalizers: z.array(z.string()),
@@ -17,17 +17,15 @@ const held = z.object({
 export const REBIND = "pv-zone-fix/rebind";
 
 const heldAnnotationOf = ({ metadata }: Volume): z.output<typeof held> | undefined =>
-  metadata.annotations?.[HELD] ? held.parse(JSON.parse(metadata.annotations[HELD])) : undefined;
+  metadata.annotations?.[REPAIR_MARK]
+    ? held.parse(JSON.parse(metadata.annotations[REPAIR_MARK]))
+    : undefined;
 
 /** The reclaim policy that the volume's owner chose. */
 export const ownPolicyOf = (volume: Volume): string =>
   heldAnnotationOf(volume)?.policy ?? volume.spec.persistentVolumeReclaimPolicy;
 
-export const isHeld = ({ metadata }: Volume): boolean => !!metadata.annotations?.[HELD];
-export const isRetained = ({ spec }: Volume): boolean =>
-  spec.persistentVolumeReclaimPolicy === "Retain";
-
-export function holdPatch(volume: Volume, claim?: Claim): object {
+export function retainPatch(volume: Volume, claim?: Claim): object {
   const earlier = heldAnnotationOf(volume);
   const size = sizeToPreserve(volume, claim);
   // The driver takes its finalizers off in the course of the repair. They come back with the policy.
@@ -39,18 +37,18 @@ export function holdPatch(volume: Volume, claim?: Claim): object {
     addedPreResize: size ? true : earlier?.addedPreResize,
   });
   return {
-    metadata: { ...guard(volume), annotations: { [HELD]: note, [PRE_RESIZE]: size } },
+    metadata: { ...guard(volume), annotations: { [REPAIR_MARK]: note, [PRE_RESIZE]: size } },
     spec: { persistentVolumeReclaimPolicy: "Retain" },
   };
 }
 
-export function releasePatch(volume: Volume): object {
+export function restorePatch(volume: Volume): object {
   const { annotations, finalizers = [], deletionTimestamp } = volume.metadata;
-  const before = held.parse(JSON.parse(annotations?.[HELD] ?? ""));
+  const before = held.parse(JSON.parse(annotations?.[REPAIR_MARK] ?? ""));
   return {
     metadata: {
       ...guard(volume),
-      annotations: { [HELD]: null, [PRE_RESIZE]: before.addedPreResize ? null : undefined },
+      annotations: { [REPAIR_MARK]: null, [PRE_RESIZE]: before.addedPreResize ? null : undefined },
       // A volume that is being deleted takes no new finalizer.
       finalizers: deletionTimestamp
         ? finalizers
@@ -59,11 +57,6 @@ export function releasePatch(volume: Volume): object {
     spec: { persistentVolumeReclaimPolicy: before.policy },
   };
 }
-
-/** Sets the annotation to the new volume's UID, or takes it off. */
-export const rebindPatch = ({ metadata: { uid } }: Claim, value: string | null): object => ({
-  metadata: { uid, annotations: { [REBIND]: value } },
-});
 
 /** The same volume with merged terms, on Retain, without what the API server assigns. */
 export function replacementFor(volume: Volume): { metadata: object; spec: object } {

@@ -1,6 +1,6 @@
 import { z } from "zod";
+import { volume } from "../../model/volume";
 import type { Api } from "../../read/api";
-import { volume, type Volume } from "../../model/objects";
 import { JournalStore, type Revision } from "../journal";
 
 const content = z.object({
@@ -13,7 +13,7 @@ const content = z.object({
 export type Journal = z.output<typeof content> & Revision;
 
 /** The journals of repairs, by the volume's name. */
-export class Journals extends JournalStore<z.output<typeof content>> {
+export class RepairJournals extends JournalStore<z.output<typeof content>> {
   constructor(api: Api, namespace: string) {
     super(api, namespace, {
       label: "pv-zone-fix/journal",
@@ -21,17 +21,5 @@ export class Journals extends JournalStore<z.output<typeof content>> {
       version: 1,
       content,
     });
-  }
-
-  /** Fails with a conflict if the journal is no longer `previous`. */
-  write(current: Volume, previous?: Journal, mayBeReplaced = false): Promise<void> {
-    const saved = { ...current, metadata: { ...current.metadata, managedFields: undefined } };
-    return this.send(
-      this.toWrite(current.metadata.name, { volume: saved, mayBeReplaced }, previous),
-    );
-  }
-
-  remove(journal: Journal): Promise<void> {
-    return this.send(this.toRemove(journal.volume.metadata.name, journal));
   }
 }

@@ -1,33 +1,40 @@
-import { diskOf, type Claim } from "../../model/objects";
-import { isHeld, isRetained, ownPolicyOf } from "./changes";
+import { isOwnClaim } from "../../model/binding";
+import { isUnderRepair } from "../../model/marks";
+import { diskIdOf, isRetained } from "../../model/volume";
+import { ownPolicyOf } from "./changes";
 import type { Journal } from "./journal";
-import { isOwnClaim } from "./refusals";
-import { write, type Step } from "./step";
+import type { StepInput } from "./state";
+import { creating, notingReplacement, removingJournal, type RepairStep } from "./step";
 
 /**
  * The step for a journal whose volume does not exist. Either a repair removed it, or somebody else
  * did, and then the disk may be gone too.
  */
-export function withoutVolume(journal: Journal, claim?: Claim): Step {
+export function withoutVolume(journal: Journal, state: StepInput): RepairStep {
   const { volume, mayBeReplaced } = journal;
   // A repair deletes only a volume that it has saved in this state.
-  const wasReady = isHeld(volume) && isRetained(volume);
+  const wasReady = isUnderRepair(volume) && isRetained(volume);
   // Kubernetes deletes no disk while its claim exists.
-  const hasClaim = isOwnClaim(volume, claim);
-  if (wasReady && hasClaim) return write(mayBeReplaced ? "create" : "announce", volume);
-  if (wasReady && volume.metadata.deletionTimestamp && !mayBeReplaced)
-    return write("create", volume);
-  return abandon(journal, { hasClaim, wasReady });
+  const hasClaim = isOwnClaim(volume, state.claim);
+  if (wasReady && hasClaim)
+    return mayBeReplaced ? creating(volume) : notingReplacement(volume, state);
+  if (wasReady && volume.metadata.deletionTimestamp && !mayBeReplaced) return creating(volume);
+  return abandon(journal, state, { hasClaim, wasReady });
 }
 
-function abandon({ volume }: Journal, seen: { hasClaim: boolean; wasReady: boolean }): Step {
+function abandon(
+  journal: Journal,
+  state: StepInput,
+  seen: { hasClaim: boolean; wasReady: boolean },
+): RepairStep {
+  const { volume } = journal;
   const what = seen.hasClaim
     ? "something else deleted the volume"
     : "the volume and its claim have both gone";
   const reason =
     `${what} since a repair was interrupted, so nothing was created. ` +
-    `Look in Azure for whether the disk ${diskOf(volume)} still exists`;
+    `Look in Azure for whether the disk ${diskIdOf(volume)} still exists`;
   const isOnlyCopy = seen.hasClaim || (seen.wasReady && ownPolicyOf(volume) === "Retain");
   if (isOnlyCopy) return { kind: "stuck", reason };
-  return { ...write("forget", volume), last: { kind: "refused", reason } };
+  return { ...removingJournal(journal, state), last: { kind: "refused", reason } };
 }

@@ -1,16 +1,17 @@
 import { decideMerge, messageOf, termsOf } from "../../../core";
+import { inProse, type Connection } from "../../advice/command";
+import { deleteJournal, repairVolumes } from "../../advice/operations";
+import { areBound } from "../../model/binding";
+import type { Hold } from "../../model/hold";
+import { claimKeyOf, isReleased, type Volume } from "../../model/volume";
 import { hasStatus, type Api } from "../../read/api";
-import { claimOf, type Volume } from "../../model/objects";
-import { isReleased } from "../../advice/released";
 import { conflictingWebhookRefusal } from "../conflicting-webhook";
-import type { Hold } from "../hold/policy";
 import { runToEnd, type Operation, type Turn } from "../loop";
-import type { Journals } from "./journal";
+import type { Request } from "../step";
+import type { RepairJournals } from "./journal";
 import { nextStep } from "./next-step";
-import { isBound } from "./refusals";
-import type { Observer, State } from "./state";
-import type { EndStep, Step, WriteStep } from "./step";
-import { perform, PROGRESS } from "./writes";
+import type { RepairObserver, State } from "./state";
+import type { EndStep, RepairStep, RepairWrite } from "./step";
 
 export interface Outcome {
   name: string;
@@ -24,13 +25,12 @@ export interface Outcome {
 /** What the repairs of one run share. */
 export interface Run {
   api: Api;
-  journals: Journals;
-  observer: Observer;
+  journals: RepairJournals;
+  observer: RepairObserver;
   /** Whether the volumes were found by --all. */
   isSweep: boolean;
   timeoutSeconds: number;
-  /** --kubeconfig and --context, for the commands that messages suggest. */
-  flags: string;
+  connection: Connection;
   /** The migration that the repairs are a part of. */
   migration?: string;
   onWrite(line: string): void;
@@ -40,7 +40,7 @@ export interface Run {
 export class Repair implements Operation<EndStep> {
   /** A repair takes about twelve writes. */
   readonly maxWrites = 60;
-  private undo: WriteStep[] = [];
+  private undo: RepairWrite[] = [];
   private state: State = {};
   /** The UID of the old volume, once a journal was seen. */
   private oldUid: string | undefined;
@@ -56,7 +56,7 @@ export class Repair implements Operation<EndStep> {
   /** Whether this repair took the claim's volume away, and the claim is not Bound again. */
   get leftClaimLost(): boolean {
     const { volume, claim } = this.state;
-    return this.hasRemoved && !!claim && !(volume && isBound(volume, claim));
+    return this.hasRemoved && !!claim && !(volume && areBound(volume, claim));
   }
 
   /** Whether a repair would be started or finished, if the volume were detached. */
@@ -81,7 +81,7 @@ export class Repair implements Operation<EndStep> {
     });
   }
 
-  private planned(step: Step, hold?: Hold): Outcome {
+  private planned(step: RepairStep, hold?: Hold): Outcome {
     if (step.kind === "write" && step.last)
       return this.outcome("planned", "remove its journal: the volume and its claim have gone");
     const what = this.state.journal
@@ -116,37 +116,47 @@ export class Repair implements Operation<EndStep> {
     return this.state.journal?.volume ?? this.state.volume;
   }
 
-  private async decide(assumed?: State): Promise<Step> {
+  private async decide(assumed?: State): Promise<RepairStep> {
     this.state = await this.run.observer.stateOf(this.name);
     this.oldUid ??= this.state.journal?.volume.metadata.uid;
-    const { api, flags, migration } = this.run;
+    const { api, journals, connection, migration } = this.run;
     const step = nextStep({
       ...this.state,
       ...assumed,
       mayPatchClaim: this.mayPatchClaim,
-      flags,
+      journals,
+      connection,
       migration,
     });
     if (step.kind !== "write" || this.hasCheckedWebhooks) return step;
     this.hasCheckedWebhooks = true;
-    const reason = await conflictingWebhookRefusal(api, this.name, flags);
+    const reason = await conflictingWebhookRefusal(api, this.name, connection);
     return reason ? { kind: "refused", reason } : step;
   }
 
   /** Losing to another writer is no error: the next look at the cluster decides again. */
-  private async attempt(step: WriteStep): Promise<boolean> {
+  private async attempt(step: RepairWrite): Promise<boolean> {
+    const { api, journals } = this.run;
+    if (step.trial) await this.requirePassing(step.trial);
     try {
-      await perform(step, this.state, this.run);
+      await (journals.isFor(step)
+        ? journals.send(step)
+        : api.send(step.method, step.path, step.body));
     } catch (error) {
       if (hasStatus(error, 404, 409)) return false;
-      if (step.write !== "rebind" && step.write !== "tidy") throw error;
-      // It only saves time, so a missing right or an admission rule does not stop the repair.
+      if (!step.isOptional) throw error;
       this.mayPatchClaim = false;
       return false;
     }
-    this.hasRemoved ||= step.write === "unprotect";
-    this.run.onWrite(`${this.name}: ${PROGRESS[step.write]}`);
+    this.hasRemoved ||= !!step.removesVolume;
+    this.run.onWrite(`${this.name}: ${step.did}`);
     return true;
+  }
+
+  private async requirePassing({ method, path, body }: Request): Promise<void> {
+    await this.run.api.send(method, path, body).catch((cause: unknown) => {
+      throw new Error(`the cluster would not take the new volume: ${messageOf(cause)}`, { cause });
+    });
   }
 
   private end({ kind, reason }: EndStep): Outcome {
@@ -157,17 +167,17 @@ export class Repair implements Operation<EndStep> {
       const isIdle = this.run.isSweep && volume && isReleased(volume);
       return this.outcome(isIdle ? "unchanged" : "refused", reason);
     }
-    return this.isReplaced(volume) && isBound(volume, claim)
+    return this.isReplaced(volume) && areBound(volume, claim)
       ? this.outcome("repaired", "its terms are merged and its claim is Bound")
       : this.outcome("unchanged", reason);
   }
 
   private howToGiveUp(): string {
     if (!this.state.journal) return "";
-    const { journals, flags } = this.run;
+    const { journals, connection } = this.run;
     return (
       ". Its journal holds a copy of the old volume. If that is not needed: " +
-      `kubectl${flags} delete configmap -n ${journals.namespace} ${journals.nameFor(this.name)}`
+      inProse(deleteJournal(journals.namespace, journals.nameFor(this.name)), connection)
     );
   }
 
@@ -180,14 +190,14 @@ export class Repair implements Operation<EndStep> {
     return work().catch((error: unknown) => {
       const { journals } = this.run;
       const rest = this.state.journal
-        ? `. Its journal is the ConfigMap ${journals.namespace}/${journals.nameFor(this.name)}; run repair again to finish`
+        ? `. Its journal is the ConfigMap ${journals.namespace}/${journals.nameFor(this.name)}. To finish: ${inProse(repairVolumes([this.name]), this.run.connection)}`
         : "";
       return this.outcome("failed", messageOf(error) + rest);
     });
   }
 
   outcome(result: Outcome["result"], reason: string): Outcome {
-    return { name: this.name, result, reason, claim: this.subject && claimOf(this.subject) };
+    return { name: this.name, result, reason, claim: this.subject && claimKeyOf(this.subject) };
   }
 }
 

@@ -1,18 +1,11 @@
-import { hasStatus, type Api } from "../../read/api";
-import type { AttachedNode } from "../attachments";
-import {
-  claim,
-  claimOf,
-  claimPath,
-  inNamespace,
-  named,
-  volume,
-  VOLUMES,
-  type Claim,
-  type Volume,
-} from "../../model/objects";
+import type { Connection } from "../../advice/command";
+import { claim, type Claim } from "../../model/claim";
 import { claimKeysOf, pod } from "../../model/pod";
-import type { Journal, Journals } from "./journal";
+import { claimKeyOf, volume, type Volume } from "../../model/volume";
+import { hasStatus, type Api } from "../../read/api";
+import { claimPath, inNamespace, named, VOLUMES } from "../../read/paths";
+import type { AttachedNode } from "../attachments";
+import type { Journal, RepairJournals } from "./journal";
 
 export interface Attachment {
   node: string;
@@ -30,19 +23,19 @@ export interface State {
 }
 
 export interface StepInput extends State {
+  journals: Pick<RepairJournals, "toWrite" | "toRemove">;
   /** Without this the claim is bound again only at the volume controller's next resync. */
   mayPatchClaim: boolean;
-  /** --kubeconfig and --context, for the commands that messages suggest. */
-  flags: string;
+  connection: Connection;
   /** The migration that this repair is a part of. */
   migration?: string;
 }
 
 /** Reads the cluster for all the repairs of one run. */
-export class Observer {
+export class RepairObserver {
   constructor(
     private readonly api: Api,
-    private readonly journals: Journals,
+    private readonly journals: RepairJournals,
     private readonly attachedNode: AttachedNode,
   ) {}
 
@@ -79,7 +72,7 @@ export class Observer {
     try {
       const pods = await this.api.list(inNamespace(namespace, "pods"), pod, { fieldSelector });
       return pods
-        .filter((user) => claimKeysOf(user).includes(claimOf(owner) ?? ""))
+        .filter((user) => claimKeysOf(user).includes(claimKeyOf(owner) ?? ""))
         .map(({ metadata }) => `${namespace}/${metadata.name}`);
     } catch (error) {
       if (hasStatus(error, 403)) return undefined;

@@ -36,6 +36,8 @@ function yamlDocuments(text: string): unknown[] {
     throw new Error("it is the output of kubectl describe. Use kubectl get pv -o yaml");
   }
   refuseOver(LIMITS.yamlBytes, text.length, "YAML");
+  const prompt = /^\s*(?:[^\s:#]*[$%>]|PS [^>\n]*>|\S+@\S+?[$#%]) +(?:kubectl|k|az|oc) /.exec(text);
+  if (prompt) throw new Error("line 1: it is a shell prompt with its command, so remove that line");
   const documents = readYaml(text);
   if (documents.some((value) => typeof value !== "object" && value !== undefined && value !== "")) {
     throw new Error("it holds plain text, not YAML or JSON objects. From kubectl, ask for -o yaml");
@@ -81,6 +83,8 @@ function explain({ mark, reason }: YAMLException, source: string): string {
   // A template action as a value parses as a mapping used as a key, an error that has no position.
   const [from, to] = reason.includes("complex keys") ? [0, Infinity] : [at - 2, at + 2];
   const lines = source.split("\n");
+  if (reason.includes("duplicated mapping key") && /^(apiVersion|items):/.test(lines[at] ?? ""))
+    return `line ${at + 1}: a second list or object starts here, so put a line with --- before each`;
   for (const [pattern, cause] of KNOWN_CAUSES) {
     const found = lines.findIndex(
       (text, index) => index >= from && index < to && pattern.test(text),

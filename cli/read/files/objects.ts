@@ -1,31 +1,18 @@
 // Kubernetes objects in what kubectl, jq or a backup wrote.
 import type { z } from "zod";
 import { field, isObject, messageOf } from "../../../core";
+import { KINDS, type Resource } from "../../model/snapshot";
 import { readDocuments } from "./documents";
-import { forEachFile } from "./inputs";
 
 export interface Found {
   /** Its own, or the one that its list implies. */
   kind: unknown;
   object: unknown;
+  /** From the list of documents down to the object. */
+  path: Path;
 }
 
-/** The objects of all files. Undefined if one could not be read, which has then been reported. */
-export async function readObjects<T>(
-  paths: string[],
-  dumpCommand: string,
-  parse: (found: Found) => T[],
-): Promise<T[] | undefined> {
-  const perFile: T[][] = [];
-  const errors = await forEachFile(paths, (_file, { text }) => {
-    perFile.push(
-      withRemedy(`Use the output of ${dumpCommand}`, () =>
-        objectsIn(documentsOfOutput(text)).flatMap(parse),
-      ),
-    );
-  });
-  return errors.length > 0 ? undefined : perFile.flat();
-}
+export type Path = (string | number)[];
 
 /** For a file that a command wrote, the remedy is to run that command again, not to edit the file. */
 export function withRemedy<T>(remedy: string, read: () => T): T {
@@ -37,25 +24,41 @@ export function withRemedy<T>(remedy: string, read: () => T): T {
   }
 }
 
+/** kubectl and az print their warnings first, and `2>&1` saves them too. */
+export const withoutWarnings = (text: string): string => text.replace(/^(?:\s*warning: .*)+/i, "");
+
 /** The documents in a command's saved output. */
 export function documentsOfOutput(text: string): unknown[] {
-  // kubectl and az print their warnings first, and `2>&1` saves them too.
-  const output = text.replace(/^(?:\s*warning: .*)+/i, "");
-  const documents = readDocuments(output).filter(Boolean);
+  const documents = readDocuments(withoutWarnings(text)).filter(Boolean);
   if (documents.length > 0) return documents;
   throw new Error("it is empty, so the command that wrote it may have failed");
 }
 
 /** An object, or the items of a list, however deep. */
-export function objectsIn(value: unknown, impliedKind?: string): Found[] {
-  if (Array.isArray(value)) return value.flatMap((item) => objectsIn(item, impliedKind));
+export function objectsIn(value: unknown, path: Path = [], impliedKind?: string): Found[] {
+  if (Array.isArray(value))
+    return value.flatMap((item, index) => objectsIn(item, [...path, index], impliedKind));
   const kind = field(value, "kind") ?? impliedKind;
   const items = field(value, "items");
   const [, itemKind] = /^(.*)List$/.exec(String(kind ?? "List")) ?? [];
-  if (itemKind === undefined || items === undefined) return [{ kind, object: value }];
+  if (itemKind === undefined || items === undefined) {
+    if (typeof kind !== "string") refuseVolumeWithoutKind(value);
+    return [{ kind, object: value, path }];
+  }
   refusePartOfList(value);
-  // The API server leaves the kind off a typed list's items.
-  return objectsIn(items ?? [], itemKind || undefined);
+  // The API server leaves the kind off a typed list's items. A function's ResourceList has no one kind.
+  return objectsIn(
+    items ?? [],
+    [...path, "items"],
+    itemKind.replace(/^Resource$/, "") || undefined,
+  );
+}
+
+/** A folder may hold any JSON or YAML. But passing over a volume would give a false all-clear. */
+function refuseVolumeWithoutKind(value: unknown): void {
+  const spec = field(value, "spec");
+  if (["csi", "azureDisk", "claimRef"].some((key) => isObject(field(spec, key))))
+    throw new Error("it holds something that looks like a volume and has no kind");
 }
 
 function refusePartOfList(list: unknown): void {
@@ -67,17 +70,23 @@ function refusePartOfList(list: unknown): void {
     throw new Error("it is one page of a longer list");
 }
 
-/** Other projects have a Node or a Namespace too, in API groups of their own. */
-export function isCoreKind({ kind, object }: Found, wanted: string): boolean {
-  return !String(field(object, "apiVersion")).includes("/") && isKind(kind, wanted);
-}
-
 /** Throws on a misspelt kind: skipping such an object would give a false all-clear. */
-export function isKind(kind: unknown, wanted: string): boolean {
+export function isOfKind({ kind, object }: Found, wanted: string, groups: string[] = []): boolean {
+  const [group = "", version] = String(field(object, "apiVersion")).split("/");
+  // Other projects have a Node or a NodePool too, in API groups of their own.
+  if (!isSpelling(kind, wanted) || (version !== undefined && !groups.includes(group))) return false;
   if (kind === wanted) return true;
-  if (lettersOf(String(kind)) !== lettersOf(wanted)) return false;
   throw new Error(`it has the kind ${JSON.stringify(kind)}, which Kubernetes spells ${wanted}`);
 }
+
+export const isOfResource = (found: Found, resource: Resource): boolean =>
+  isOfKind(found, KINDS[resource].kind, [
+    KINDS[resource].apiVersion.split("/")[0] ?? "",
+    `${resource}.k8s.io`,
+  ]);
+
+export const isSpelling = (kind: unknown, wanted: string): boolean =>
+  kind === wanted || lettersOf(String(kind)) === lettersOf(wanted);
 
 const lettersOf = (text: string): string => text.normalize("NFKC").replace(/\W/g, "").toLowerCase();
 

@@ -1,7 +1,8 @@
 import { decideMerge, field, termsOf, type Decision } from "../../../core";
 import { UNRENDERED } from "./documents";
+import { isOfKind, objectsIn, type Path } from "./objects";
 
-export type Path = (string | number)[];
+export type { Path };
 
 export interface FoundVolume {
   name: string;
@@ -11,17 +12,25 @@ export interface FoundVolume {
   decision: Decision;
 }
 
-/** The volumes in a document: itself, or the items of a list. */
-export function volumesIn(value: unknown, path: Path = [], impliedKind?: string): FoundVolume[] {
-  if (Array.isArray(value)) {
-    return value.flatMap((item, index) => volumesIn(item, [...path, index], impliedKind));
-  }
-  const kind = field(value, "kind") ?? impliedKind;
-  if (kind === "PersistentVolume") return [describe(value, path)];
-  // The API server leaves the kind off a typed list's items.
-  const itemKind = kind === "PersistentVolumeList" ? "PersistentVolume" : undefined;
-  const isList = itemKind ?? (kind === "List" || kind === "ResourceList");
-  return isList ? volumesIn(field(value, "items"), [...path, "items"], itemKind) : [];
+export const volumesIn = (value: unknown): FoundVolume[] =>
+  objectsIn(value)
+    .filter((found) => isOfKind(found, "PersistentVolume"))
+    .map(({ object, path }) => describe(object, path));
+
+export interface Verdict {
+  name: string;
+  verdict: string;
+  reason: string;
+  file: string;
+}
+
+export function verdictsOf(file: string, documents: unknown[]): Verdict[] {
+  return volumesIn(documents).map(({ name, decision: { verdict, reason } }) => ({
+    name,
+    verdict,
+    reason,
+    file,
+  }));
 }
 
 function describe(volume: unknown, path: Path): FoundVolume {

@@ -1,12 +1,12 @@
 // A node, or one that a pool would start, as a member of topology domains.
 import { ZONE_KEYS } from "../../../core";
 import { canonicalKey } from "../../../core/requirements";
-import type { Node, Pool, Taint } from "../../model/kinds";
+import { getOrCreate } from "../../model/get-or-create";
+import type { Node, Pool } from "../../model/node";
+import { labelOf, matches, type Rule, type Taint } from "../../model/node-selector";
+import { allowsZone, REGION_LABEL, regionOfZone, zoneLabel } from "../../model/zones";
 import type { Places } from "../places";
 import { canMatch, HOSTNAME } from "../pools";
-import { getOrCreate } from "../../model/get-or-create";
-import { labelOf, matches, type Rule } from "../../model/node-selector";
-import { allowsZone, REGION_LABEL, regionOfZone, zoneLabel } from "../../model/zones";
 
 export interface NewNode {
   pool: Pool;

@@ -1,9 +1,10 @@
 // Counts pods by topology domain, so that judging a spread or an affinity need not read every pod.
-import { perCluster, type Cluster } from "../cluster";
-import type { Node, Pod, Spread } from "../../model/kinds";
-import { HOSTNAME } from "../pools";
 import { getOrCreate } from "../../model/get-or-create";
+import type { Node } from "../../model/node";
+import type { Pod, Spread } from "../../model/pod";
 import { isAboutZones, zoneLabel } from "../../model/zones";
+import { perCluster, type Cluster } from "../cluster";
+import { HOSTNAME } from "../pools";
 import { domainOf, isKnownOfNewNodes, isNew, type Host, type NewNode } from "./hosts";
 import { peerRulesOf, selects, slotOf, type PeerRule, type Selector } from "./rules";
 import { scopesIn, type Scope } from "./spread-scope";

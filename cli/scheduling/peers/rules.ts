@@ -1,7 +1,8 @@
 // A pod's rules about other pods: topology spread, pod affinity and pod anti-affinity.
-import type { AffinityTerm, Expression, LabelSelector, Pod, Spread } from "../../model/kinds";
 import { getOrCreate } from "../../model/get-or-create";
-import { acceptAll, asExpressions, labelOf, oneOf } from "../../model/node-selector";
+import { acceptAll, labelOf, oneOf, type Expression } from "../../model/node-selector";
+import type { AffinityTerm, Pod, Spread } from "../../model/pod";
+import { expressionsIn } from "../../model/selector";
 
 /** Stands for a pod's namespace among its labels. No label can have this name. */
 const NAMESPACE = " namespace";
@@ -50,11 +51,6 @@ function selectorOf(expressions: Expression[]): Selector {
 
 const UNREAD = { key: NAMESPACE, operator: "unread", values: [] };
 const NO_POD = oneOf(NAMESPACE, [""]);
-
-const expressionsIn = ({
-  matchLabels = {},
-  matchExpressions = [],
-}: LabelSelector): Expression[] => [...asExpressions(matchLabels), ...matchExpressions];
 
 function namespacesOf(
   pod: Pod,

@@ -1,11 +1,12 @@
 // The nodes and domains over which a topology spread is counted.
 import { ZONE_KEYS } from "../../../core";
-import type { Cluster } from "../cluster";
-import type { Node, Pod, Spread } from "../../model/kinds";
-import { whyStartsNoNode, zonesOfPool } from "../pools";
 import { getOrCreate } from "../../model/get-or-create";
-import { labelOf, ownRulesOf, repellingTaint } from "../../model/node-selector";
+import type { Node } from "../../model/node";
+import { labelOf, repellingTaint } from "../../model/node-selector";
+import { ownRulesOf, type Pod, type Spread } from "../../model/pod";
 import { allowsZone, zoneLabel } from "../../model/zones";
+import type { Cluster } from "../cluster";
+import { whyStartsNoNode, zonesOfPool } from "../pools";
 import { domainOf, isNew, suits, taintsOf, type Host } from "./hosts";
 import { peerRulesOf } from "./rules";
 

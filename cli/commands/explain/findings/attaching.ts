@@ -1,8 +1,15 @@
 // Why the pod's own node does not attach a disk.
+import { isV2OrUltra } from "../../../../core/azure";
 import { POOL_LABEL, PREMIUM_LABEL } from "../../../../core/labels";
-import { isV2OrUltra } from "../../../model/disk-traits";
-import { adviceOn, azureErrorIn } from "../../../model/azure-error";
-import { describe, kubectl, type Finding, type Step } from "../finding";
+import { adviceOn } from "../../../advice/azure-errors";
+import { describe, kubectl, type Step } from "../../../advice/command";
+import { restart } from "../../../advice/deletion";
+import { requireCapability } from "../../../advice/sizes";
+import { correctZone, recreateVolume } from "../../../advice/volumes";
+import { azureErrorIn } from "../../../model/azure-error";
+import { affinityOf } from "../../../model/volume";
+import { zonesNamedBy } from "../../../model/zones";
+import { listed } from "../../../output/wording";
 import {
   mayBeAzureDisk,
   ruleOf,
@@ -13,10 +20,8 @@ import {
 } from "../../../scheduling/mounts";
 import { disksBeyondLimit } from "../../../scheduling/places";
 import { INSTANCE_TYPE, ULTRA_LABEL } from "../../../scheduling/pools";
-import { restart } from "../../../advice/deletion";
-import { requireCapability } from "../../../advice/sizes";
-import { recreateVolume } from "../../../advice/volumes";
-import { listed, nameOf, quotedError, withCode } from "../wording";
+import type { Finding } from "../finding";
+import { nameOf, quotedError, withCode } from "../wording";
 
 /** What the attacher last said of one disk. */
 interface Failure {
@@ -173,7 +178,7 @@ function attachError(context: PodContext, failure: Failure): Finding {
     remedy: [
       adviceOn(error),
       source,
-      ...(isRefusal(failure) ? faultsOfVolume(context, mount) : []),
+      ...(isRefusal(failure) || !azureErrorIn(error) ? faultsOfVolume(context, mount) : []),
     ],
   };
 }
@@ -182,7 +187,18 @@ function attachError(context: PodContext, failure: Failure): Finding {
 function faultsOfVolume(context: PodContext, mount: Mount): Step[] {
   const zone =
     "The volume has no node affinity, so the scheduler does not know the disk's zone. If Azure objects to the zone, give the pod a node selector for the disk's.";
-  return [...(ruleOf(mount) ? [] : [zone]), ...dropCache(context, mount)];
+  return [...(ruleOf(mount) ? wrongZone(mount) : [zone]), ...dropCache(context, mount)];
+}
+
+/** A provisioner knows the zone of the disk that it has made. A person may not. */
+function wrongZone({ volume, disk }: Mount): Step[] {
+  if (!volume || !disk) return [];
+  const [named, second] = zonesNamedBy(affinityOf(volume));
+  if (disk.evidence === "typed" || !disk.evidence)
+    return named && !second ? correctZone(volume) : [];
+  return named && disk.zone && (second || named !== disk.zone)
+    ? correctZone(volume, disk.zone)
+    : [];
 }
 
 function dropCache({ cluster }: PodContext, mount: Mount): Step[] {

@@ -1,12 +1,14 @@
 // Problems with a claim that make the scheduler and Karpenter skip its pod.
-import { adviceOn } from "../../../model/azure-error";
-import { isWaiting } from "../../../scheduling/cluster";
-import { describe, kubectl, type Finding } from "../finding";
+import { adviceOn } from "../../../advice/azure-errors";
+import { describe, kubectl } from "../../../advice/command";
+import type { Claim } from "../../../model/claim";
+import { isWaiting } from "../../../model/pod";
+import { indexAmongOwners } from "../../../model/workload";
+import { quoted } from "../../../output/wording";
 import type { Mount, PodContext } from "../../../scheduling/mounts";
-import type { Claim } from "../../../model/kinds";
-import { indexAmongOwners } from "../../../model/owners";
-import { quoted, quotedError, withCode } from "../wording";
-import { beingDeleted, interrupted, lost, bypassedVolume, type Problem } from "./data";
+import type { Finding } from "../finding";
+import { quotedError, withCode } from "../wording";
+import { beingDeleted, bypassedVolume, interrupted, lost, type Problem } from "./data";
 
 /** For a pod that runs, only what puts its data at risk. */
 export function claimFindings(context: PodContext): Finding[] {
@@ -57,7 +59,7 @@ function unbound(context: PodContext, mount: Mount): Problem | undefined {
       message: `The claim ${claimName} does not exist in the namespace ${namespace}.`,
       summary: "A claim does not exist.",
       remedy: [
-        "If it had a disk before, a new claim would get an empty one: pv-zone-fix adopt --claims prints a claim for the old disk. Otherwise create the claim, or correct its name in the pod. To see the claims:",
+        "If it had a disk before, a new claim would get an empty one: adopt, with --claims, prints a claim for the old disk. Otherwise create the claim, or correct its name in the pod. To see the claims:",
         kubectl("get", "pvc", "-n", namespace),
       ],
     };
@@ -85,7 +87,7 @@ function withoutClass({ cluster }: PodContext, { metadata, spec }: Claim): Probl
     message: `The claim ${metadata.name} has no volume, and names ${what}.`,
     summary: `A claim has no volume, and names ${what}.`,
     remedy: [
-      "If it had a disk before, pv-zone-fix adopt prints a volume for it. For an empty disk, give it one of these classes, or create the one that it names:",
+      "If it had a disk before, the command adopt prints a volume for it. For an empty disk, give it one of these classes, or create the one that it names:",
       kubectl("get", "storageclasses"),
     ],
   };

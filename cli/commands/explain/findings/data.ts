@@ -1,29 +1,21 @@
 // Claims that have lost the volume with their data, or are about to.
-import { parameter } from "../../../model/disk-traits";
-import { migrationOf } from "../../../model/marks";
-import { HELD } from "../../../operation/merge/changes";
-import { isReserved, isRetained, mismatchInKind, mismatchOf } from "../../../model/binding";
-import { kubectl, type Command, type Finding, type Step } from "../finding";
-import type { Mount, PodContext } from "../../../scheduling/mounts";
-import type { Claim, Volume } from "../../../model/kinds";
+import { kubectl, type Step } from "../../../advice/command";
 import { replaceClaim } from "../../../advice/deletion";
-import { migrate, storageSetupOf } from "../../../advice/migration";
-import {
-  fitToClaim,
-  retainSteps,
-  pointAtClaim,
-  recreateVolume,
-  reserve,
-  untilBound,
-} from "../../../advice/volumes";
-import { listed } from "../wording";
+import { describeUnfinished, stepsToFinish } from "../../../advice/operations";
+import { stepsToAdoptAgain, stepsToRebind } from "../../../advice/rebinding";
+import { pointAtClaim, recreateVolume, retainSteps } from "../../../advice/volumes";
+import { isBoundElsewhere, mismatchOf } from "../../../model/binding";
+import type { Claim } from "../../../model/claim";
+import { keyOf } from "../../../model/metadata";
+import { isReserved, isRetained, type Volume } from "../../../model/volume";
+import { listed } from "../../../output/wording";
+import type { Mount, PodContext } from "../../../scheduling/mounts";
+import type { Finding } from "../finding";
 
 export type Problem = Pick<Finding, "message" | "summary" | "remedy" | "dataAtRisk"> &
   Partial<Pick<Finding, "volumes">>;
 
 const namesOf = (volumes: Volume[]): string[] => volumes.map(({ metadata }) => metadata.name);
-const repair = (volume: string): Command[] => [["pv-zone-fix", "repair", "--apply", [volume]]];
-
 /** The volumes that name the claim, and that it is not bound to. */
 export const otherVolumesNaming = (
   { cluster, pod }: PodContext,
@@ -31,7 +23,12 @@ export const otherVolumesNaming = (
 ): Volume[] =>
   cluster
     .volumesNaming({ metadata: { namespace: pod.metadata.namespace, name } })
-    .filter(({ metadata }) => metadata.name !== claim?.spec.volumeName);
+    // A disk that is in use through another volume is not there to be had.
+    .filter(
+      (volume) =>
+        keyOf(volume) !== claim?.spec.volumeName &&
+        (cluster.disks.of(volume)?.volume ?? volume) === volume,
+    );
 
 const isBoundAndLive = ({ claim, volume }: Mount): boolean =>
   !!claim?.spec.volumeName &&
@@ -39,25 +36,14 @@ const isBoundAndLive = ({ claim, volume }: Mount): boolean =>
   ![claim, volume].some((each) => each?.metadata.deletionTimestamp);
 
 /** A repair or a migration of the claim is unfinished. Resuming it is safer than any other remedy. */
-export function interrupted(context: PodContext, mount: Mount): Problem | undefined {
-  if (isBoundAndLive(mount)) return undefined;
-  const { claimName, volume } = mount;
-  const resume = (what: string, command: Command[]): Problem => ({
-    message: `A ${what} of the claim ${claimName} is under way, or was interrupted.`,
-    summary: `A ${what} is under way, or was interrupted.`,
-    remedy: [
-      "Delete neither the claim nor a volume. If nothing is running it, finish it:",
-      command,
-    ],
-  });
-  if (volume?.metadata.annotations?.[HELD]) return resume("repair", repair(volume.metadata.name));
-  // Once a migration has ended, both its volumes name the claim.
-  const held = new Set(
-    [volume, ...otherVolumesNaming(context, mount)].filter((each) => each && migrationOf(each)),
-  );
-  return held.size === 1
-    ? resume("migration", migrate(context.pod, [claimName], "--apply"))
-    : undefined;
+export function interrupted({ cluster, pod }: PodContext, mount: Mount): Problem | undefined {
+  const unfinished = cluster.disks.unfinishedFor(`${pod.metadata.namespace}/${mount.claimName}`);
+  if (!unfinished || isBoundAndLive(mount)) return undefined;
+  return {
+    message: describeUnfinished(unfinished),
+    summary: `A ${unfinished.kind} is under way, or was interrupted.`,
+    remedy: stepsToFinish(unfinished),
+  };
 }
 
 /** Somebody has deleted the claim or its volume, and only a finalizer holds it. */
@@ -70,7 +56,7 @@ export function beingDeleted(
   if (claim?.metadata.deletionTimestamp) {
     const rest = `is being deleted, and goes once no pod on a node uses it.${diskWarning}`;
     const remedy = volume
-      ? replaceClaim(context, claimName, volume)
+      ? replaceClaim(context.cluster, claim.metadata, volume)
       : [
           "If it has a volume, set that to the reclaim policy Retain before the pod ends. A new claim gets an empty disk.",
         ];
@@ -118,7 +104,7 @@ export function lost(context: PodContext, mount: Mount): Problem | undefined {
       "Do not delete the claim: a new one gets an empty disk.",
       ...(volume
         ? bindAgain(context, mount, claim, volume)
-        : adoptAgain(context, mount, claim, name)),
+        : stepsToAdoptAgain(context.cluster, claim, name)),
     ],
     dataAtRisk: true,
   };
@@ -135,35 +121,6 @@ function bindAgain(
   return isAnothers
     ? [`The volume now names the claim ${namespace}/${name}. Find out whose data it holds.`]
     : pointAtClaim(volume.metadata.name, claim, volume);
-}
-
-function adoptAgain(
-  { cluster }: PodContext,
-  { storageClass }: Mount,
-  claim: Claim,
-  name: string,
-): Step[] {
-  const { storageClassName, accessModes, volumeMode } = claim.spec;
-  const group =
-    parameter(storageClass?.parameters, "resourcegroup") ?? storageSetupOf(cluster).nodeGroup;
-  const flags = Object.entries({
-    "--disk": name,
-    "--storage-class": storageClassName,
-    "--access-mode": accessModes[0],
-    "--volume-mode": volumeMode,
-    "--fs-type": parameter(storageClass?.parameters, "fstype", "csi.storage.k8s.io/fstype"),
-  }).flatMap(([flag, value]) => (value ? [flag, value] : []));
-  return [
-    "If a repair was interrupted, finish it, and you are done:",
-    repair(name),
-    `Otherwise, if Azure still has the disk, make a volume for it${group ? "" : ", with the disk's resource GROUP"}:`,
-    [
-      ["az", "disk", "list", "--resource-group", group ?? "GROUP", "--output", "json"],
-      ["pv-zone-fix", "adopt", ...flags, "-"],
-      ...kubectl("create", "-f", "-"),
-    ],
-    ...pointAtClaim(name, claim),
-  ];
 }
 
 /** A volume names the claim, and the claim has, or will get, an empty disk in its place. */
@@ -186,13 +143,17 @@ export function bypassedVolume(context: PodContext, mount: Mount): Problem | und
     message: `The claim ${claimName} ${state}${given} though ${facts}.`,
     summary: `A claim ${state}, though a volume names it and may hold its data.`,
     volumes: namesOf(volumes),
-    remedy: volumes.length > 1 ? chooseAmong(volumes) : rebindSteps(context, mount, volume),
+    remedy:
+      volumes.length > 1
+        ? chooseAmong(volumes)
+        : stepsToRebind(
+            context.cluster,
+            { namespace: context.pod.metadata.namespace, name: claimName },
+            volume,
+          ),
     dataAtRisk: true,
   };
 }
-
-const isBoundElsewhere = (claim: Claim | undefined, { metadata }: Volume): boolean =>
-  (claim?.spec.volumeName ?? metadata.name) !== metadata.name;
 
 function stateOf(claim: Claim | undefined, isBound: boolean): string {
   if (!claim) return "does not exist";
@@ -228,22 +189,3 @@ const chooseAmong = (volumes: Volume[]): Step[] => [
   "explain does not guess which. Compare them, change claimRef.name in those that you do not want, and run explain again:",
   kubectl("describe", "pv", namesOf(volumes)),
 ];
-
-function rebindSteps(context: PodContext, { claim, claimName }: Mount, volume: Volume): Step[] {
-  if (!claim) return replaceClaim(context, claimName, volume);
-  const mismatch = mismatchInKind(claim, volume);
-  if (mismatch) {
-    return [
-      ...retainSteps(volume),
-      `The volume cannot serve this claim: ${mismatch}. Correct the claim's manifest or template, or print the volume again with pv-zone-fix adopt.`,
-    ];
-  }
-  const volumeChanges = fitToClaim(volume, claim);
-  return isBoundElsewhere(claim, volume)
-    ? [
-        "To go back to that volume, do as follows. What the pod has written since stays on the other disk.",
-        ...volumeChanges,
-        ...replaceClaim(context, claimName, volume),
-      ]
-    : [...reserve(volume), ...volumeChanges, ...untilBound(volume)];
-}

@@ -1,9 +1,10 @@
 // Disks that another pod holds.
-import { describe, kubectl, mergePatch, type Finding, type Step } from "../finding";
-import { isShared, volumeNames, type Mount, type PodContext } from "../../../scheduling/mounts";
-import type { Pod } from "../../../model/kinds";
-import { ownerOf } from "../../../model/owners";
+import { describe, kubectl, mergePatch, type Step } from "../../../advice/command";
 import { patchWorkload } from "../../../advice/deletion";
+import type { Pod } from "../../../model/pod";
+import { workloadOf } from "../../../model/workload";
+import { isShared, volumeNames, type Mount, type PodContext } from "../../../scheduling/mounts";
+import type { Finding } from "../finding";
 import { nameOf } from "../wording";
 
 export function multiAttach(context: PodContext, mount: Mount): Finding | undefined {
@@ -49,10 +50,10 @@ function release(context: PodContext, holder: Pod): Step[] {
       kubectl("wait", "pod", [name], "-n", namespace, "--for=delete"),
     ];
   }
-  const owner = ownerOf(pod);
+  const owner = workloadOf(pod);
   const isRollout =
     owner?.kind === "Deployment" &&
-    owner.name === ownerOf(holder)?.name &&
+    owner.name === workloadOf(holder)?.name &&
     ownerReferences[0]?.name !== pod.metadata.ownerReferences[0]?.name;
   if (!isRollout) {
     return [

@@ -1,14 +1,19 @@
 // Pods and disks on a node that is gone or not Ready.
-import { isWaiting, perCluster, type Cluster } from "../../../scheduling/cluster";
-import { kubectl, type Finding, type Step } from "../finding";
-import { isReady, isOutOfService, isUnreachable } from "../../../scheduling/health";
-import { isShared, volumeNames, type Mount, type PodContext } from "../../../scheduling/mounts";
-import type { Attachment, Node, Volume } from "../../../model/kinds";
+import { kubectl, type Step } from "../../../advice/command";
 import { releaseNodes } from "../../../advice/deletion";
 import { forgetAttachment } from "../../../advice/volumes";
+import type { Attachment } from "../../../model/attachment";
 import { getOrCreate } from "../../../model/get-or-create";
-import { listed, nameOf, quotedError, sentence } from "../wording";
+import type { Node } from "../../../model/node";
+import { isWaiting } from "../../../model/pod";
+import type { Volume } from "../../../model/volume";
 import { zoneOfNode } from "../../../model/zones";
+import { listed, sentence } from "../../../output/wording";
+import { perCluster, type Cluster } from "../../../scheduling/cluster";
+import { isOutOfService, isReady, isUnreachable } from "../../../scheduling/health";
+import { isShared, volumeNames, type Mount, type PodContext } from "../../../scheduling/mounts";
+import type { Finding } from "../finding";
+import { nameOf, quotedError } from "../wording";
 
 const remedies = perCluster(() => new Map<Node, Step[]>());
 

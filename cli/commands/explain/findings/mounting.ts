@@ -1,12 +1,14 @@
 // A disk that is attached, and that the kubelet does not get mounted.
-import { describe, type Finding, type Step } from "../finding";
-import { containerWaitReason } from "../../../scheduling/pod-events";
-import { volumeNames, type Mount, type PodContext } from "../../../scheduling/mounts";
-import type { Event } from "../../../model/kinds";
-import { ownerOf } from "../../../model/owners";
+import { describe, type Step } from "../../../advice/command";
 import { changeSpec } from "../../../advice/deletion";
 import { merging } from "../../../advice/workload";
-import { nameOf, quoted } from "../wording";
+import type { Event } from "../../../model/event";
+import { workloadOf } from "../../../model/workload";
+import { quoted } from "../../../output/wording";
+import { volumeNames, type Mount, type PodContext } from "../../../scheduling/mounts";
+import { containerWaitReason } from "../../../scheduling/pod-events";
+import type { Finding } from "../finding";
+import { nameOf } from "../wording";
 
 const OWNERSHIP = "VolumePermissionChangeInProgress";
 const REASONS = ["FailedMount", "FailedMapVolume", "FileSystemResizeFailed", OWNERSHIP];
@@ -51,5 +53,5 @@ function skipNextTime(context: PodContext): Step[] {
   const advice =
     "Once the pod runs, set fsGroupChangePolicy: OnRootMismatch, so that later starts skip this";
   const change = merging({ securityContext: { fsGroupChangePolicy: "OnRootMismatch" } });
-  return [wait, ...(ownerOf(pod) ? changeSpec(context, advice, change, false) : [`${advice}.`])];
+  return [wait, ...(workloadOf(pod) ? changeSpec(context, advice, change, false) : [`${advice}.`])];
 }

@@ -1,20 +1,22 @@
 // A pod for which Karpenter or the cluster autoscaler is starting a node, or has failed to.
-import { describe, kubectl, type Finding, type Step } from "../finding";
+import { describe, kubectl, type Step } from "../../../advice/command";
+import { zoneOfNode } from "../../../model/zones";
+import { listed, quoted } from "../../../output/wording";
 import { isReady, isUnreachable } from "../../../scheduling/health";
-import {
-  lastAutoscalerEvent,
-  karpenterRefusal,
-  lastKarpenterEvent,
-  schedulingMessages,
-  launchFailure,
-  nominatedIn,
-} from "../../../scheduling/pod-events";
 import { allRulesOf, volumeNames, type PodContext } from "../../../scheduling/mounts";
 import { podCountsOf } from "../../../scheduling/peers/pod-counts";
 import { zonesAllowedBy } from "../../../scheduling/places";
+import {
+  karpenterRefusal,
+  lastAutoscalerEvent,
+  lastKarpenterEvent,
+  launchFailure,
+  nominatedIn,
+  schedulingMessages,
+} from "../../../scheduling/pod-events";
+import type { Finding } from "../finding";
 import { uncheckedRulesCaveat } from "../unchecked";
-import { listed, quoted, quotedError } from "../wording";
-import { zoneOfNode } from "../../../model/zones";
+import { quotedError } from "../wording";
 import { hasSeveralTerms } from "./split";
 
 /** They know the node groups and sizes that explain cannot see, so their events go first. */
@@ -64,7 +66,7 @@ export function unexplained(context: PodContext, fact: string): Finding {
   const { cluster, pod, mounts } = context;
   const caveat = uncheckedRulesCaveat(context, podCountsOf(cluster));
   const split = volumeNames(mounts.filter(hasSeveralTerms));
-  const hint = `If that rules out the first zone of the split volume ${listed(split)}, Karpenter before 1.12.1 starts no node, and pv-zone-fix repair helps.`;
+  const hint = `If that rules out the first zone of the split volume ${listed(split)}, Karpenter before 1.12.1 starts no node, and repair helps.`;
   const caveats = caveat.length > 0 && split.length > 0 ? [...caveat, hint] : caveat;
   const refusal = karpenterRefusal(context);
   return {

@@ -1,17 +1,17 @@
 // What the nodes that are down mean for a pod: whether it can move, and if not, why.
-import type { Finding } from "../finding";
+import { quoted, sentence } from "../../../output/wording";
 import { isReady, type Outage } from "../../../scheduling/health";
+import { allRulesOf, type PodContext } from "../../../scheduling/mounts";
+import { suits } from "../../../scheduling/peers/hosts";
+import { placesFor } from "../../../scheduling/places";
 import {
   karpenterRefusal,
   lastKarpenterEvent,
   launchFailure,
 } from "../../../scheduling/pod-events";
-import { allRulesOf, type PodContext } from "../../../scheduling/mounts";
-import { suits } from "../../../scheduling/peers/hosts";
-import { placesFor } from "../../../scheduling/places";
 import { afterRelease, successorOf } from "../../../scheduling/rescheduling";
+import type { Finding } from "../finding";
 import { unreadKindsFor } from "../unchecked";
-import { quoted, sentence } from "../wording";
 import { outageAt } from "./lost-node";
 import { obstacleOf } from "./stranded";
 import { doubtsAbout } from "./zone-loss";

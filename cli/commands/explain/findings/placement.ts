@@ -1,16 +1,12 @@
 // Why a pod whose claims are in order has no node.
-import { describe, type Finding } from "../finding";
-import {
-  isUnschedulable,
-  karpenterRefusal,
-  lastKarpenterEvent,
-  schedulingMessages,
-} from "../../../scheduling/pod-events";
+import { addZone, raiseLimits } from "../../../advice/capacity";
+import { describe } from "../../../advice/command";
+import type { Node, Pool } from "../../../model/node";
+import { listed, zoneList } from "../../../output/wording";
 import { isFull, likelyNode, limitsReached } from "../../../scheduling/limits";
 import { allRulesOf, volumeNames, type PodContext } from "../../../scheduling/mounts";
-import type { Node, Pool } from "../../../model/kinds";
-import { podCountsOf, type Objection } from "../../../scheduling/peers/pod-counts";
 import { newNodesOf, type Host } from "../../../scheduling/peers/hosts";
+import { podCountsOf, type Objection } from "../../../scheduling/peers/pod-counts";
 import {
   disksBeyondLimit,
   hasRoom,
@@ -19,19 +15,29 @@ import {
   zonesAllowedBy,
   type Places,
 } from "../../../scheduling/places";
-import { addZone, raiseLimits } from "../../../advice/capacity";
+import {
+  isUnschedulable,
+  karpenterRefusal,
+  lastKarpenterEvent,
+  schedulingMessages,
+} from "../../../scheduling/pod-events";
 import { afterRelease } from "../../../scheduling/rescheduling";
 import { combine, requestsOf } from "../../../scheduling/resources";
-import { howToReadAll, unreadKindsFor, becauseUnread } from "../unchecked";
-import { listed, zoneList } from "../wording";
+import type { Finding } from "../finding";
+import { becauseUnread, howToReadAll, unreadKindsFor } from "../unchecked";
 import { capacityFinding, newNodeFinding, unexplained } from "./new-node";
+import { minValuesFinding } from "./pool-zones";
+import { retiredLabelsFinding } from "./retired-labels";
 import { splitFinding } from "./split";
 import { peerObstacle } from "./stranded";
 import { conflictFinding, nowhereFinding, otherRegionFinding } from "./zone";
 
 export function placementFinding(context: PodContext): Finding {
   const certain =
-    otherRegionFinding(context) ?? conflictFinding(context) ?? schedulingGateFinding(context);
+    otherRegionFinding(context) ??
+    retiredLabelsFinding(context) ??
+    conflictFinding(context) ??
+    schedulingGateFinding(context);
   return (
     certain ?? newNodeFinding(context) ?? unreadKindsFinding(context) ?? findingFromPlaces(context)
   );
@@ -64,7 +70,7 @@ function findingFromPlaces(context: PodContext): Finding {
       summary: "explain sees a node that suits the pod and has room.",
     };
   }
-  if (pools.length > 0) return poolFinding(context, pools);
+  if (pools.length > 0) return minValuesFinding(pools) ?? poolFinding(context, pools);
   if (objection) return peerRuleFinding(context, objection);
   return all.nodes.length > 0 ? fullNodes(context, all.nodes) : nowhereFinding(context);
 }

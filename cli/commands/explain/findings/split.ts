@@ -1,14 +1,18 @@
 import { decideMerge, SKIP_ANNOTATION } from "../../../../core";
-import { kubectl, type Finding, type Step } from "../finding";
-import { karpenterRefusal } from "../../../scheduling/pod-events";
+import { kubectl, type Step } from "../../../advice/command";
+import { repairVolumes } from "../../../advice/operations";
+import type { Pool } from "../../../model/node";
+import type { Rule } from "../../../model/node-selector";
+import { ownRulesOf, requiredAffinityOf } from "../../../model/pod";
+import { REGIONAL, zonesNamedBy } from "../../../model/zones";
+import { sentence, zoneList } from "../../../output/wording";
 import { ruleOf, volumeNames, type Mount, type PodContext } from "../../../scheduling/mounts";
-import type { Pool } from "../../../model/kinds";
 import { podCountsOf } from "../../../scheduling/peers/pod-counts";
 import { placesFor, type Places } from "../../../scheduling/places";
-import { ownRulesOf, requiredAffinityOf, type Rule } from "../../../model/node-selector";
+import { karpenterRefusal } from "../../../scheduling/pod-events";
+import type { Finding } from "../finding";
 import { uncheckedRulesCaveat } from "../unchecked";
-import { nameOf, sentence, zoneList } from "../wording";
-import { REGIONAL, zonesNamedBy } from "../../../model/zones";
+import { nameOf } from "../wording";
 
 export const hasSeveralTerms = (mount: Mount): boolean => (ruleOf(mount)?.length ?? 0) > 1;
 
@@ -93,7 +97,7 @@ function remedyFor(mounts: Mount[]): Step[] {
   if (mergeable.length > 0) {
     steps.push(
       "Merge the terms. This creates the volume object again, and keeps the disk and the claim:",
-      [["pv-zone-fix", "repair", "--apply", volumeNames(mergeable)]],
+      repairVolumes(volumeNames(mergeable)),
     );
   }
   return [...steps, ...mounts.filter((mount) => !mergeable.includes(mount)).map(withoutRepair)];

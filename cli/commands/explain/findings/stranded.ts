@@ -1,5 +1,11 @@
 // Why a pod gets no node once some nodes are lost, in a real outage or for --zone-loss.
-import type { Cause, Step } from "../finding";
+import { addZone, raiseLimits } from "../../../advice/capacity";
+import type { Step } from "../../../advice/command";
+import { moveToZoneRedundant } from "../../../advice/migration";
+import { dropZoneRules, relax } from "../../../advice/workload";
+import type { Pool } from "../../../model/node";
+import { isAboutZones } from "../../../model/zones";
+import { zoneList } from "../../../output/wording";
 import { likelyNode } from "../../../scheduling/limits";
 import {
   allRulesOf,
@@ -11,16 +17,12 @@ import {
   type Mount,
   type PodContext,
 } from "../../../scheduling/mounts";
-import type { Pool } from "../../../model/kinds";
 import type { Objection } from "../../../scheduling/peers/pod-counts";
 import { zonesAllowedBy } from "../../../scheduling/places";
-import { addZone, raiseLimits } from "../../../advice/capacity";
-import { moveToZoneRedundant } from "../../../advice/migration";
-import { dropZoneRules, relax } from "../../../advice/workload";
 import type { Outcome } from "../../../scheduling/rescheduling";
 import { combine, requestsOf, type Amounts } from "../../../scheduling/resources";
-import { whereIs, zoneList } from "../wording";
-import { isAboutZones } from "../../../model/zones";
+import type { Cause } from "../finding";
+import { whereIs } from "../wording";
 import { ownZones } from "./zone";
 
 export interface Loss {

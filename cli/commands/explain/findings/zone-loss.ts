@@ -1,26 +1,25 @@
 // Whether a pod would get a node again after the loss of a zone.
+import { isZoneRedundant } from "../../../../core/azure";
 import { ZONE_LABEL } from "../../../../core/labels";
-import type { Finding } from "../finding";
-import { isZoneRedundant } from "../../../model/azure-disk";
+import { diskIdForAz, showDisks } from "../../../advice/volumes";
+import type { Pool } from "../../../model/node";
+import { REGIONAL, zoneOfNode } from "../../../model/zones";
+import { quoted, sentence, zoneList } from "../../../output/wording";
 import {
   allRulesOf,
-  isLocallyRedundant,
   mayBeAzureDisk,
-  ruleOf,
   skuOf,
   volumeNames,
   type Mount,
   type PodContext,
 } from "../../../scheduling/mounts";
-import type { Pool } from "../../../model/kinds";
 import { isNew } from "../../../scheduling/peers/hosts";
 import { zonesAllowedBy } from "../../../scheduling/places";
-import { diskIdForAz } from "../../../advice/volumes";
 import { afterLossOf, successorOf, type Rescheduling } from "../../../scheduling/rescheduling";
 import { combine, type Amounts } from "../../../scheduling/resources";
-import { howToReadAll, unreadKindsFor, uncheckedRulesCaveat, becauseUnread } from "../unchecked";
-import { nameOf, quoted, sentence, zoneList } from "../wording";
-import { REGIONAL, zoneOfNode, zonesNamedBy } from "../../../model/zones";
+import type { Finding } from "../finding";
+import { becauseUnread, howToReadAll, uncheckedRulesCaveat, unreadKindsFor } from "../unchecked";
+import { nameOf } from "../wording";
 import { obstacleOf } from "./stranded";
 
 const CANNOT_TELL =
@@ -98,25 +97,26 @@ function unknownFinding(context: PodContext, atRisk: string[]): Finding | undefi
     remedy:
       disks.length > 0
         ? [
-            "Only a disk whose SKU ends in _ZRS works in another zone. Ask Azure:",
-            [["az", "disk", "show", "--ids", disks, "--output", "table"]],
+            "Only a disk whose SKU ends in _ZRS works in another zone. Give --disks the output of az disk list, or ask Azure:",
+            showDisks(disks),
           ]
         : ["Check that yourself."],
   };
 }
 
 function doubtAboutDisk(mount: Mount): string | undefined {
-  if (mount.isEphemeral || !mayBeAzureDisk(mount) || isZoneRedundant(skuOf(mount)))
-    return undefined;
-  if (!mount.volume)
-    return "A claim has no disk yet, and its class does not make zone-redundant ones.";
-  const rule = ruleOf(mount) ?? [];
-  if (isLocallyRedundant(mount))
-    return "A disk is locally redundant, and its volume does not show its zone.";
-  // Only a zone-redundant disk gets a volume that names several zones.
-  return zonesNamedBy(rule).length > 1
-    ? undefined
-    : "A volume shows neither its disk's SKU nor its zones.";
+  const { isEphemeral, volume, disk } = mount;
+  if (isEphemeral || !mayBeAzureDisk(mount)) return undefined;
+  if (!volume) {
+    return isZoneRedundant(skuOf(mount))
+      ? undefined
+      : "A claim has no disk yet, and its class does not make zone-redundant ones.";
+  }
+  if (disk?.isZonal === undefined)
+    return "Nothing that can be relied on shows whether a disk is zone-redundant.";
+  return disk.isZonal
+    ? "A disk is locally redundant, and its volume does not show its zone."
+    : undefined;
 }
 
 /** Why a pod for which a place was found may be stranded all the same, as sentences. */

@@ -1,7 +1,19 @@
 // A pod that no node and no pool suits.
 import { DRIVER_ZONE_LABEL } from "../../../../core/labels";
-import { describe, kubectl, type Finding, type Step } from "../finding";
-import { schedulingMessages } from "../../../scheduling/pod-events";
+import { addZone } from "../../../advice/capacity";
+import { describe, kubectl, type Step } from "../../../advice/command";
+import { moveToZoneRedundant } from "../../../advice/migration";
+import { dropZoneRules } from "../../../advice/workload";
+import { ownRulesOf } from "../../../model/pod";
+import {
+  allowsZone,
+  isAboutZones,
+  REGIONAL,
+  regionsNamedIn,
+  withoutZones,
+  zoneOfNode,
+} from "../../../model/zones";
+import { listed, sentence, zoneList } from "../../../output/wording";
 import {
   allRulesOf,
   ruleOf,
@@ -17,20 +29,10 @@ import {
   whyNotOnNode,
   zonesAllowedBy,
 } from "../../../scheduling/places";
+import { schedulingMessages } from "../../../scheduling/pod-events";
 import { zonesOfPool } from "../../../scheduling/pools";
-import { addZone } from "../../../advice/capacity";
-import { moveToZoneRedundant } from "../../../advice/migration";
-import { dropZoneRules } from "../../../advice/workload";
-import { ownRulesOf } from "../../../model/node-selector";
-import { listed, nameOf, sentence, whereIs, zoneList } from "../wording";
-import {
-  allowsZone,
-  isAboutZones,
-  REGIONAL,
-  regionsNamedIn,
-  withoutZones,
-  zoneOfNode,
-} from "../../../model/zones";
+import type { Finding } from "../finding";
+import { nameOf, whereIs } from "../wording";
 
 /** What the pod's own selector and affinity say of zones, if anything. */
 export function ownZones({ cluster, pod }: PodContext): string[] {
