@@ -1,7 +1,7 @@
 // Imported before anything else, because on an older Node a dependency would fail halfway.
 import { runError } from "./pulumi/run-error";
 
-const OLDEST = "22.12";
+const OLDEST = "22.15";
 
 if (process.versions.node.localeCompare(OLDEST, "en", { numeric: true }) < 0) {
   throw runError(

@@ -34,6 +34,8 @@ export async function buildCli(folder = join(ROOT, "cli/dist")): Promise<string>
     plugins: [ENGLISH_ONLY],
     absWorkingDir: ROOT,
     bundle: true,
+    // proxy-agent imports these only for a PAC file or a Kerberos login, and the CLI asks for neither.
+    external: ["pac-proxy-agent", "kerberos"],
     platform: "node",
     // A Node that cannot parse the file would never get to the check. Debian 12 has Node 18.
     target: "node18",

@@ -1,11 +1,11 @@
-import type { OutgoingHttpHeaders } from "node:http";
+import type { Headers } from "got";
 import { storedToken } from "./auth-provider";
 import { runPlugin, type PluginOutput } from "./exec-plugin";
 import { dataOrFile, type Target } from "./kubeconfig";
 import type { User } from "./kubeconfig-entries";
 
 export interface Credential {
-  headers: OutgoingHttpHeaders;
+  headers: Headers;
   keyPair: { cert?: Buffer | string; key?: Buffer | string };
   /** In milliseconds since 1970. */
   expires: number;
@@ -76,12 +76,12 @@ function tokenOf({ token, tokenFile }: User): string | undefined {
   }
 }
 
-function headersFor(user: User, authorization?: string): OutgoingHttpHeaders {
+function headersFor(user: User, authorization?: string): Headers {
   const headers = { Authorization: authorization, ...(user.as ? impersonation(user) : {}) };
   return Object.fromEntries(Object.entries(headers).filter(([, value]) => value?.length));
 }
 
-function impersonation(user: User): Record<string, string | string[] | undefined> {
+function impersonation(user: User): Headers {
   // Node sends a header's characters as Latin-1, and the API server reads UTF-8.
   const inUtf8 = (value = ""): string => Buffer.from(value).toString("latin1");
   const extras = Object.entries(user["as-user-extra"] ?? {}).map(([key, values]) => [

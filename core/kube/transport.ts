@@ -1,7 +1,5 @@
-import { field } from "../field";
-import { messageOf } from "../message-of";
-import { answerTo, StaleConnection, type Answer } from "../net/exchange";
-import { routeTo, type Route } from "../net/route";
+import type { RetryOptions } from "got";
+import { clientFor, UnreachableError } from "../net/client";
 import { Credentials, type Credential } from "./credentials";
 import type { PluginOutput } from "./exec-plugin";
 import { dataOrFile, type Target } from "./kubeconfig";
@@ -31,39 +29,57 @@ export interface TransportOptions {
 
 const UNTRUSTED = /SELF_SIGNED|UNABLE_TO_(GET_ISSUER|VERIFY)/;
 
+/**
+ * The server may have closed a connection that was kept for later requests. A write may have been
+ * carried out by then, so only a read is sent again. Each retry uses up one kept connection.
+ */
+const AFTER_STALE_CONNECTION: Partial<RetryOptions> = {
+  limit: Number.MAX_SAFE_INTEGER,
+  methods: ["GET"],
+  statusCodes: [],
+  errorCodes: ["ECONNRESET"],
+  calculateDelay: ({ error }) => (error.request?.reusedSocket ? 1 : 0),
+};
+
 /** Plain JSON, so that a field which this program does not know is never dropped. */
 export function transportFor(target: Target, options: TransportOptions): Transport {
-  const route = routeToCluster(target.cluster, options.timeoutMs);
+  const { cluster } = target;
+  const server = serverOf(cluster);
+  const client = clientFor(server, {
+    proxyUrl: cluster["proxy-url"],
+    authority: dataOrFile(cluster["certificate-authority-data"], cluster["certificate-authority"]),
+    serverName: cluster["tls-server-name"],
+    skipsCheck: !!cluster["insecure-skip-tls-verify"],
+    timeoutMs: options.timeoutMs,
+  });
   const credentials = new Credentials(target, options.onPluginOutput);
   const common = {
     Accept: "application/json",
-    "Accept-Encoding": target.cluster["disable-compression"] ? "identity" : "gzip",
+    "Accept-Encoding": cluster["disable-compression"] ? "identity" : "gzip",
     "User-Agent": options.userAgent,
   };
 
-  async function exchange(request: Request, credential?: Credential): Promise<Reply> {
-    const { method, path, body } = request;
-    const payload = body ? JSON.stringify(body) : "";
-    const headers = {
-      ...common,
-      ...credential?.headers,
-      "Content-Length": Buffer.byteLength(payload),
-      "Content-Type": method === "PATCH" ? "application/merge-patch+json" : "application/json",
+  async function exchange(
+    { method, path, body }: Request,
+    credential?: Credential,
+  ): Promise<Reply> {
+    const type = method === "PATCH" ? "application/merge-patch+json" : "application/json";
+    const request = {
+      method,
+      headers: { ...common, ...credential?.headers, "Content-Type": type },
+      body: body && JSON.stringify(body),
+      https: { certificate: credential?.keyPair.cert, key: credential?.keyPair.key },
+      followRedirect: false,
+      retry: AFTER_STALE_CONNECTION,
     };
-    try {
-      const sent = route.request(path, { method, headers, ...credential?.keyPair });
-      return replyOf(await answerTo(sent.end(payload), options.timeoutMs));
-    } catch (cause) {
-      // A write may have been carried out, so only a read is sent again.
-      if (cause instanceof StaleConnection && method === "GET")
-        return exchange(request, credential);
-      throw new Error(`cannot reach ${route.description}: ${explain(cause)}`, { cause });
-    }
+    const reply = await client(path, request, options.timeoutMs).catch(throwWithRemedy);
+    const retryAfterSeconds = Number(reply.headers["retry-after"]);
+    return { status: reply.status, retryAfterSeconds, text: reply.body.toString() };
   }
 
   return async (request) => {
     // Like kubectl, it sends no credential in the clear.
-    if (!route.isSecure) return exchange(request);
+    if (server.protocol !== "https:") return exchange(request);
     const credential = await credentials.get();
     const reply = await exchange(request, credential);
     if (reply.status === 401) credentials.forget(credential);
@@ -71,30 +87,16 @@ export function transportFor(target: Target, options: TransportOptions): Transpo
   };
 }
 
-function routeToCluster(cluster: Cluster, timeoutMs: number): Route {
-  const { server: text } = cluster;
+function serverOf({ server: text }: Cluster): URL {
   const server = URL.parse(text.includes("://") ? text : `http://${text}`);
-  if (!server || !/^https?:$/.test(server.protocol)) {
-    throw new Error("the kubeconfig's server is no address. Write it as https://HOST:PORT");
-  }
-  const trust = {
-    authority: dataOrFile(cluster["certificate-authority-data"], cluster["certificate-authority"]),
-    serverName: cluster["tls-server-name"],
-    skipsCheck: !!cluster["insecure-skip-tls-verify"],
-  };
-  return routeTo(server, { proxyUrl: cluster["proxy-url"], trust, timeoutMs });
+  if (server && /^https?:$/.test(server.protocol)) return server;
+  throw new Error("the kubeconfig's server is no address. Write it as https://HOST:PORT");
 }
 
-const replyOf = ({ status, headers, body }: Answer): Reply => ({
-  status,
-  retryAfterSeconds: Number(headers["retry-after"]),
-  text: body.toString(),
-});
-
-function explain(error: unknown): string {
-  const code = String(field(error, "code"));
-  const remedy = UNTRUSTED.test(code)
+function throwWithRemedy(cause: unknown): never {
+  if (!(cause instanceof UnreachableError)) throw cause;
+  const remedy = UNTRUSTED.test(cause.code)
     ? "Name its authority in the kubeconfig's certificate-authority, or in NODE_EXTRA_CA_CERTS"
     : "Check that kubectl can";
-  return `${messageOf(error).trim() || code}. ${remedy}`;
+  throw new Error(`${cause.message}. ${remedy}`, { cause });
 }

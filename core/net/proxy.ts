@@ -9,12 +9,12 @@ const DEFAULT_PORTS = new Map([
 ]);
 const NEVER_PROXIED = ["127.0.0.0/8", "::1"];
 
-export interface Address {
+interface Address {
   host: string;
   port: number;
 }
 
-export const addressOf = ({ hostname, port, protocol }: URL): Address => ({
+const addressOf = ({ hostname, port, protocol }: URL): Address => ({
   host: hostname.replace(/^\[|\]$/g, ""),
   port: Number(port || DEFAULT_PORTS.get(protocol)),
 });

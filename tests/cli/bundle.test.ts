@@ -24,7 +24,7 @@ describe("the CLI's one file", () => {
   });
 
   it("carries the licence of each library in it, and of their own", () => {
-    for (const name of ["commander", "zod", "yaml", "smart-buffer"]) {
+    for (const name of ["commander", "zod", "yaml", "proxy-agent", "smart-buffer"]) {
       const licence = readFileSync(join(ROOT, "node_modules", name, "LICENSE"), "utf8");
       assert.ok(text.includes(licence.trim()), name);
     }
@@ -39,10 +39,10 @@ describe("the CLI's one file", () => {
 
   it("tells a Node that is too old so in one line", async () => {
     const cwd = folderWith({
-      "old.js": 'Object.defineProperty(process.versions, "node", { value: "22.11.0" });',
+      "old.js": 'Object.defineProperty(process.versions, "node", { value: "22.14.0" });',
     });
     const { code, output } = await runCli(["scan"], { cwd, env: { NODE_OPTIONS: "-r ./old.js" } });
     assert.equal(code, 2);
-    assert.match(output, /^error: pv-zone-fix needs Node 22.12 or later.*\n$/);
+    assert.match(output, /^error: pv-zone-fix needs Node 22.15 or later.*\n$/);
   });
 });

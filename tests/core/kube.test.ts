@@ -1,10 +1,13 @@
 import assert from "node:assert/strict";
+import { once } from "node:events";
 import { readFileSync, writeFileSync } from "node:fs";
 import http from "node:http";
 import https from "node:https";
 import { join } from "node:path";
+import tls from "node:tls";
 import { inspect } from "node:util";
 import { gzipSync } from "node:zlib";
+import { z } from "zod";
 import { connect, hasStatus, MissingPluginError } from "../../core/kube";
 import { proxyFor } from "../../core/net/proxy";
 import { loopbackKeyPair } from "../../scripts/local/key-pair";
@@ -142,7 +145,7 @@ describe("the Kubernetes client", () => {
       [() => sent({ user: { tokenFile: "absent" } }), /cannot read a file.*absent/],
       [() => sent({ cluster: { "proxy-url": "ftp://a:SECRET@b" } }), /proxy-url is no http/],
       [async () => open(file("bad", "a: 1\ntoken: SECRET: x")), /line 2 is not valid YAML/],
-      [() => sent({ timeoutMs: 20 }, "/silent"), /no answer in 0.02 s/],
+      [() => sent({ timeoutMs: 20, user: { token: "SECRET" } }, "/silent"), /no answer in 0.02 s/],
       [() => sent({}, "/html"), /not from an API server/],
       [() => sent({}, "/302"), /Redirects are not followed/],
     ]) {
@@ -184,6 +187,39 @@ describe("the Kubernetes client", () => {
       );
     });
   }
+
+  it("trusts only the cluster's authority for the server, also behind a proxy", async () => {
+    const trusted = tls.getCACertificates();
+    const other = file("other.crt", (await loopbackKeyPair()).cert);
+    const proxies = [
+      await startHttpProxyStandIn(port),
+      await startHttpProxyStandIn(port, pair),
+      await startSocksProxyStandIn(port),
+    ];
+    const cluster = { server: "https://localhost:1", "tls-server-name": "127.0.0.1" };
+    tls.setDefaultCACertificates([pair.cert]);
+    try {
+      for (const { url, asked } of proxies) {
+        const own = { ...cluster, "certificate-authority": other, "proxy-url": url };
+        await assert.rejects(sent({ cluster: own }), /self-signed/);
+        assert.deepEqual(asked, ["localhost:1"]);
+      }
+    } finally {
+      tls.setDefaultCACertificates(trusted);
+    }
+  });
+
+  it("does not take a proxy's 404 for the API server's, and hangs up on a silent proxy", async () => {
+    const proxy = http.createServer();
+    servers.push(proxy);
+    const cluster = { "proxy-url": `http://127.0.0.1:${await listenOnLoopback(proxy)}` };
+    proxy.once("connect", (_, socket) => socket.end("HTTP/1.1 404 Not Found\r\n\r\n"));
+    await assert.rejects(client({ cluster }).find("/", z.unknown()), /the proxy answered 404/);
+
+    const hungUp = once(proxy, "connect").then(([, socket]) => once(socket.resume(), "end"));
+    await assert.rejects(sent({ cluster, timeoutMs: 500 }), /no answer in 0.5 s/);
+    await hungUp;
+  });
 
   it("hands a plain request to an HTTP proxy without a tunnel", async () => {
     const { url, asked } = await startHttpProxyStandIn(plainPort);

@@ -65,6 +65,18 @@ describe("the registry client", () => {
     assertNoSecretWentElsewhere(1);
   });
 
+  it("sends an upload again after a 503, and whole after a redirect", async () => {
+    let failures = 1;
+    const registry = await standIn(
+      loggedIn(({ method }) => {
+        if (method === "POST") return [202, { location: "/upload" }];
+        return failures-- > 0 ? [503] : [307, { location: `https://${elsewhere.host}/` }];
+      }),
+    );
+    await repository(registry).putBlob(DIGEST, Buffer.from("layer"));
+    assert.deepEqual(elsewhere.seen, ['["/",null,"layer"]']);
+  });
+
   it("does not follow a redirect of the token exchange", async () => {
     const registry = await standIn(({ url }) =>
       url.startsWith("/v2") ? [401] : [307, { location: `https://${elsewhere.host}/` }],

@@ -77,6 +77,12 @@ describe("the Resource Manager client", () => {
     await assert.rejects(endless.azure.list("/", z.unknown()), /in time|no answer/);
   });
 
+  it("reports throttling that would outlast its deadline", async () => {
+    const { azure, seen } = await standIn(() => [429, {}, { "retry-after": "30" }]);
+    await assert.rejects(azure.list("/", z.unknown()), /answered 429/);
+    assert.equal(seen.length, 1);
+  });
+
   it("knows the clouds by the token's audience, and asks no other", () => {
     assert.equal(
       endpointFor(tokenFor("https://management.core.chinacloudapi.cn/")).host,

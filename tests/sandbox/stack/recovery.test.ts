@@ -63,7 +63,7 @@ describe("an up that fails halfway, on the oldest Node", () => {
       await stack.refused(...UP).finally(() => delete stack.env.NODE_OPTIONS),
     );
     assert.equal(errors.length, 1);
-    assert.match(errors[0], /^This is Node 20.20.2, and the program needs 22.12 or later/);
+    assert.match(errors[0], /^This is Node 20.20.2, and the program needs 22.15 or later/);
     assert.deepEqual(stack.azure.writes, []);
   });
 
