@@ -35,7 +35,8 @@ export class ApiError extends Error {
     readonly body: unknown,
   ) {
     const message = field(body, "message") ?? `the API server answered ${status}`;
-    super(`${String(message)}${status < 400 ? REDIRECT : (REMEDIES.get(status) ?? "")}`);
+    const line = String(message).replace(/\s+/g, " ").trim();
+    super(`${line}${status < 400 ? REDIRECT : (REMEDIES.get(status) ?? "")}`);
   }
 }
 
@@ -44,7 +45,8 @@ export const hasStatus = (error: unknown, ...statuses: number[]): error is ApiEr
 
 export function connect(source: KubeconfigSource, options: ClientOptions): Api {
   const target = findTarget(source);
-  return new Api(transportFor(target, options), options, target.namespace);
+  const user = { ...target.user, as: source.as || target.user.as };
+  return new Api(transportFor({ ...target, user }, options), options, target.namespace);
 }
 
 export class Api {

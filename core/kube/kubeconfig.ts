@@ -16,6 +16,8 @@ export interface KubeconfigSource {
   text?: string;
   /** Default: the current one. */
   context?: string;
+  /** A user to impersonate, as with `kubectl --as`. Default: the `as` of the kubeconfig's user. */
+  as?: string;
 }
 
 /** What a context names. Every path in it is absolute. */

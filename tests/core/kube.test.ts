@@ -8,7 +8,7 @@ import tls from "node:tls";
 import { inspect } from "node:util";
 import { gzipSync } from "node:zlib";
 import { z } from "zod";
-import { connect, hasStatus, MissingPluginError } from "../../core/kube";
+import { ApiError, connect, hasStatus, MissingPluginError } from "../../core/kube";
 import { proxyFor } from "../../core/net/proxy";
 import { loopbackKeyPair } from "../../scripts/local/key-pair";
 import { listenOnLoopback, temporaryFolder } from "../support/processes";
@@ -33,8 +33,8 @@ describe("the Kubernetes client", () => {
     writeFileSync(join(folder, name), content, { mode: 0o755 });
     return join(folder, name);
   };
-  const open = (kubeconfig, options) =>
-    connect({ kubeconfig }, { userAgent: "test", timeoutMs: 30_000, attempts: 1, ...options });
+  const open = (kubeconfig, { as, ...options } = {}) =>
+    connect({ kubeconfig, as }, { userAgent: "test", timeoutMs: 30_000, attempts: 1, ...options });
   function client({ user = {}, cluster = {}, ...options } = {}) {
     const own = { server: `https://127.0.0.1:${port}`, "certificate-authority": "ca.crt" };
     const config = {
@@ -77,6 +77,22 @@ describe("the Kubernetes client", () => {
     file("key", pair.key);
     const user = { "client-certificate-data": btoa(pair.cert), "client-key": "key" };
     assert.equal((await sent({ user })).peer, "127.0.0.1");
+  });
+
+  it("impersonates the caller's user in place of the kubeconfig's, and keeps the groups", async () => {
+    const asked = async (as, user) => {
+      const seen = await sent({ as, user: { token: "t", ...user } });
+      return [seen.authorization, seen["impersonate-user"], seen["impersonate-group"]];
+    };
+    const user = { as: "a", "as-groups": ["g"] };
+    assert.deepEqual(await asked("b"), ["Bearer t", "b", undefined]);
+    assert.deepEqual(await asked("b", user), ["Bearer t", "b", "g"]);
+    assert.deepEqual(await asked("", user), ["Bearer t", "a", "g"]);
+  });
+
+  it("gives the API server's message on one line", () => {
+    const { message } = new ApiError(403, { message: "denied:\r\n\t* by a policy\n" });
+    assert.equal(message, "denied: * by a policy. Ask the cluster's admin for that right");
   });
 
   it("keeps a server's path, and sends no credential over plain HTTP", async () => {
