@@ -1,37 +1,40 @@
+import { getBOMEncoding, legacyHookDecode } from "@exodus/bytes/encoding-lite.js";
+import { utf16fromString } from "@exodus/bytes/utf16.js";
+
 export interface Decoded {
   text: string;
-  /** Turns text back into bytes of the same encoding, with the same byte-order mark. */
+  /**
+   * Turns text back into bytes of the same encoding, with the same byte-order mark. It throws if
+   * the file has bytes that `text` could not hold, since writing the result would lose them.
+   */
   encode(text: string): Buffer;
 }
 
-const BOM = "\ufeff";
+const ENCODERS = {
+  "utf-8": (text: string) => Buffer.from(text),
+  "utf-16le": (text: string) => Buffer.from(utf16fromString(text, "uint8-le")),
+  "utf-16be": (text: string) => Buffer.from(utf16fromString(text, "uint8-be")),
+};
 
+/** UTF-8, unless a byte-order mark says UTF-16. Bytes that are not valid there become U+FFFD. */
 export function decode(bytes: Buffer): Decoded {
-  const { text, encode } = decodeWithMark(bytes);
-  if (text.includes("\0")) throw new Error("it is not text in UTF-8 or UTF-16. Save it as UTF-8");
-  const mark = text.startsWith(BOM) ? BOM : "";
-  return { text: text.slice(mark.length), encode: (changed) => encode(mark + changed) };
-}
-
-function decodeWithMark(bytes: Buffer): Decoded {
-  const start = bytes.toString("hex", 0, 2);
-  // Without a mark, the zero byte of the first ASCII character tells the order.
-  if (/^(fffe|..00)$/.test(start)) return utf16(bytes, (same) => same);
-  if (/^(feff|00..)$/.test(start)) return utf16(bytes, (units) => Buffer.from(units).swap16());
-  try {
-    const text = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true }).decode(bytes);
-    return { text, encode: (changed) => Buffer.from(changed) };
-  } catch {
-    // A Windows code page. All that the rule reads is ASCII, and the other bytes survive a rewrite.
-    const encode = (changed: string): Buffer => Buffer.from(changed, "latin1");
-    return { text: bytes.toString("latin1"), encode };
+  const text = legacyHookDecode(bytes);
+  if (text.includes("\0")) {
+    throw new Error(
+      "it is not text in UTF-8, or in UTF-16 with a byte-order mark. Save it as UTF-8",
+    );
   }
-}
-
-function utf16(bytes: Buffer, toLittleEndian: (bytes: Buffer) => Buffer): Decoded {
-  if (bytes.length % 2) throw new Error("its UTF-16 ends in mid-character. Save it again as UTF-8");
+  const marked = getBOMEncoding(bytes);
+  const toBytes = (content: string): Buffer =>
+    marked ? ENCODERS[marked](`\ufeff${content}`) : Buffer.from(content);
   return {
-    text: toLittleEndian(bytes).toString("utf16le"),
-    encode: (changed) => toLittleEndian(Buffer.from(changed, "utf16le")),
+    text,
+    encode(changed) {
+      if (toBytes(text).equals(bytes)) return toBytes(changed);
+      const name = (marked ?? "utf-8").toUpperCase();
+      throw new Error(
+        `it is not valid ${name}, so writing it back would change other text. Save it as UTF-8`,
+      );
+    },
   };
 }

@@ -9,7 +9,7 @@ import { decideMerge } from "../../core";
 import { CSI_ZONE, diskVolume, mergedTerms, splitTerms, termsOf } from "../volumes/cases";
 import { generatedTerms } from "../volumes/generated";
 import { runCli } from "./run-cli";
-import { folderWith, JSON_LIST, SAVED_AS, YAML } from "./sample-files";
+import { folderWith, JSON_LIST, SAVED_AS, utf16, YAML } from "./sample-files";
 
 const fixed = (text) => rewrite(text, readDocuments(text));
 const ZONES = ["eastus2-1", "eastus2-2", ""];
@@ -155,14 +155,31 @@ describe("pv-zone-fix fix", () => {
   });
 
   it("writes each file back in the encoding and line ends that it had", async () => {
+    const ways = Object.keys(SAVED_AS).filter((how) => !/code page|without a mark/.test(how));
     const saved = (yaml, json) =>
-      Object.values(SAVED_AS).flatMap((save, index) => [
-        [`${index}.yaml`, save(yaml)],
-        [`${index}.json`, save(json)],
-      ]);
+      ways
+        .map((how) => SAVED_AS[how])
+        .flatMap((save, index) => [
+          [`${index}.yaml`, save(yaml)],
+          [`${index}.json`, save(json)],
+        ]);
     const cwd = folderWith(Object.fromEntries(saved(YAML, JSON_LIST)));
     assert.equal((await runCli(["fix", "--write", "."], { cwd })).code, 0);
     for (const [name, content] of saved(FIXED_YAML, FIXED_JSON))
+      assert.deepEqual(readFileSync(join(cwd, name)), content, name);
+  });
+
+  it("leaves alone a file that it cannot write back unchanged", async () => {
+    const files = {
+      "code-page.yaml": Buffer.from(YAML, "latin1"),
+      "half-a-pair.yaml": utf16(`\ufeff# \ud83d\n${YAML}`),
+      "no-mark.yaml": utf16(YAML),
+    };
+    const cwd = folderWith(files);
+    const { code, stderr } = await runCli(["fix", "--write", "."], { cwd });
+    assert.equal(code, 2);
+    assert.match(stderr, /not valid UTF-8.*\n.*not valid UTF-16LE.*\n.*byte-order mark/);
+    for (const [name, content] of Object.entries(files))
       assert.deepEqual(readFileSync(join(cwd, name)), content, name);
   });
 
