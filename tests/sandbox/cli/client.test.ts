@@ -72,8 +72,8 @@ describe("the Kubernetes client, beside kubectl", () => {
   });
 
   it("answers the program's questions", async () => {
-    const client = await connect({ file: plane.kubeconfig, context: "sandbox" });
-    const nobody = await connect({ file: plane.kubeconfigFor({ token: "nobody" }), context: "" });
+    const client = await connect({ kubeconfig: plane.kubeconfig, context: "sandbox" });
+    const nobody = await connect({ kubeconfig: plane.kubeconfigFor({ token: "nobody" }), context: "" });
     assert.deepEqual([await client.isAdmin(), await nobody.isAdmin()], [true, false]);
     assert.deepEqual([await client.serves("apps"), await client.serves("no")], [true, false]);
     assert.equal((await client.find("/api/v1/namespaces/default")).status.phase, "Active");
@@ -100,12 +100,12 @@ describe("the Kubernetes client, beside kubectl", () => {
       roleRef: { kind: "ClusterRole", name: "binder" },
       subjects: [{ kind: "User", name: "binder" }],
     });
-    const client = await connect({ file: plane.kubeconfigFor({ token: "binder" }), context: "" });
+    const client = await connect({ kubeconfig: plane.kubeconfigFor({ token: "binder" }), context: "" });
     assert.equal(await until("the right", () => client.isAdmin(), 10), true);
   });
 
   it("works through HTTPS_PROXY as the program loads it, on the oldest Node", async () => {
-    const source = { file: kubeconfig({ cluster: HIDDEN }), context: "sandbox" };
+    const source = { kubeconfig: kubeconfig({ cluster: HIDDEN }), context: "sandbox" };
     const program = `require("./infra/kubernetes/client").connect(${JSON.stringify(source)})
       .then(async (client) => console.log(process.version, await client.version(),
         (await client.list("/api/v1/namespaces")).length))`;
