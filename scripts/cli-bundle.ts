@@ -34,6 +34,8 @@ export async function buildCli(folder = join(ROOT, "cli/dist")): Promise<string>
     plugins: [ENGLISH_ONLY],
     absWorkingDir: ROOT,
     bundle: true,
+    // Its main file is UMD, whose require calls esbuild cannot follow.
+    alias: { "jsonc-parser": "jsonc-parser/lib/esm/main.js" },
     // proxy-agent imports these only for a PAC file or a Kerberos login, and the CLI asks for neither.
     external: ["pac-proxy-agent", "kerberos"],
     platform: "node",

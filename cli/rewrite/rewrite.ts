@@ -3,20 +3,37 @@ import { readDocuments, withoutMarks } from "../read/files/documents";
 import { jsonDocuments, type JsonDocument } from "../read/files/json-stream";
 import { volumesIn, type Path } from "../read/files/volumes";
 import { applyEdits, type Edit, type Range } from "./edits";
-import { listsInJson } from "./json-layout";
+import { listsInJson } from "./json-ranges";
+import { refuseOver } from "../read/files/limits";
 import { termsRenderer } from "./render-terms";
-import { YamlLayout } from "./yaml-layout";
+import { yamlRanges, type YamlRanges } from "./yaml-ranges";
 
 const TERMS = "nodeSelectorTerms";
+/** Lower than the limits for reading: a rewrite holds the values several times, and YAML's syntax tree. */
+const MAX_YAML_BYTES = 16 * 1024 * 1024;
+const MAX_JSON_BYTES = 64 * 1024 * 1024;
 
 interface Merge {
   path: Path;
   terms: Term[];
 }
 
-/** `text` with its split volumes merged and every other byte kept. `documents` are its values. */
+/**
+ * `text` with its split volumes merged and every other byte kept. `documents` are its values.
+ * The result is read again, and must be the same but for the terms.
+ */
 export function rewrite(text: string, documents: unknown[], json = jsonDocuments(text)): string {
-  return json ? json.map(rewriteJson).join("") : rewriteYaml(text, documents);
+  refuseOver(
+    json ? MAX_JSON_BYTES : MAX_YAML_BYTES,
+    text.length,
+    `${json ? "JSON" : "YAML"} that fix rewrites`,
+  );
+  const expected = jsonWithMergedTerms(documents);
+  const results = json
+    ? [json.map(rewriteJson).join("")]
+    : rewritesOfYaml(text, mergesIn(documents));
+  for (const result of results) if (readsAs(result, expected)) return result;
+  throw cannotRewrite();
 }
 
 function mergesIn(value: unknown): Merge[] {
@@ -48,18 +65,12 @@ function rewriteJson({ text, value }: JsonDocument): string {
   );
 }
 
-/** The result is read again, and must be the same but for the terms. */
-function rewriteYaml(text: string, documents: unknown[]): string {
-  const merges = mergesIn(documents);
-  const expected = jsonWithMergedTerms(documents);
+/** Shared terms are merged at their anchor, or else apart from whatever shares them. */
+function* rewritesOfYaml(text: string, merges: Merge[]): Generator<string> {
   const merged = (source: string): string =>
-    editedYaml(source, (layout, plain) => editsFor(plain, merges, (path) => layout.find(path)));
-  // Shared terms are merged at their anchor, unless that would also change something else.
-  for (const attempt of [() => merged(text), () => merged(withoutSharedTerms(text, merges))]) {
-    const result = attempt();
-    if (readsAs(result, expected)) return result;
-  }
-  throw cannotRewrite();
+    editedYaml(source, ({ find }, plain) => editsFor(plain, merges, find));
+  yield merged(text);
+  yield merged(withoutSharedTerms(text, merges));
 }
 
 function jsonWithMergedTerms(documents: unknown[]): string {
@@ -81,25 +92,22 @@ function readsAs(text: string, expected: string): boolean {
 }
 
 /** The parser gets the text without its byte-order marks, which are then put back. */
-function editedYaml(text: string, editsOf: (layout: YamlLayout, plain: string) => Edit[]): string {
+function editedYaml(text: string, editsOf: (ranges: YamlRanges, plain: string) => Edit[]): string {
   const plain = withoutMarks(text);
   const marks = [...text.matchAll(/^\ufeff/gm)].map(({ index }, before): Edit => ({
     range: [index - before, index - before],
     text: "\ufeff",
   }));
-  return applyEdits(plain, [...marks, ...editsOf(new YamlLayout(plain), plain)]);
+  return applyEdits(plain, [...marks, ...editsOf(yamlRanges(plain), plain)]);
 }
 
 /** Writes out each alias whose anchor a merge would change or remove. */
 function withoutSharedTerms(text: string, merges: Merge[]): string {
-  return editedYaml(text, (layout, plain) => {
+  return editedYaml(text, ({ find, aliases }, plain) => {
     const isMerged = new Uint8Array(plain.length);
-    for (const { path } of merges) isMerged.fill(1, ...(layout.find(path) ?? [0, 0]));
-    return [...layout.aliases]
-      .filter(([, anchor]) => isMerged.subarray(...layout.rangeOf(anchor)).includes(1))
-      .map(([alias, anchor]) => ({
-        range: layout.rangeOf(alias),
-        text: JSON.stringify(layout.valueOf(anchor)),
-      }));
+    for (const { path } of merges) isMerged.fill(1, ...(find(path) ?? [0, 0]));
+    return aliases()
+      .filter(({ anchorRange }) => isMerged.subarray(...anchorRange).includes(1))
+      .map(({ range, value }) => ({ range, text: JSON.stringify(value()) }));
   });
 }

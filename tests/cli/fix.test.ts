@@ -116,6 +116,11 @@ spec:
     }
   });
 
+  it("finds a volume after empty documents and stray end markers", () => {
+    const after = (terms) => `...\n---\n...\n# none\n...\n${stringify(diskVolume("v", terms))}`;
+    assert.equal(fixed(after(splitTerms())), after(mergedTerms()));
+  });
+
   it("is not misled by what a JSON string holds, by escapes or by a repeated key", () => {
     const annotations = { note: '\\"nodeSelectorTerms":[{,\\', nodeSelectorTerms: [] };
     const written = (terms) =>
@@ -128,6 +133,12 @@ spec:
   it("takes more than 32 MiB of JSON", () => {
     const padded = (terms) => JSON.stringify(diskVolume("v", terms)) + " ".repeat(33 * 2 ** 20);
     assert.ok(fixed(padded(splitTerms())) === padded(mergedTerms()));
+  });
+
+  it("refuses a file that is too large to rewrite, though it can be read", () => {
+    const padded = (text, mebibytes) => text + " ".repeat(mebibytes * 2 ** 20);
+    assert.throws(() => fixed(padded(YAML, 16)), /limit of 16 MiB for YAML that fix/);
+    assert.throws(() => fixed(padded(JSON_LIST, 64)), /limit of 64 MiB for JSON that fix/);
   });
 
   it("writes what the rule decides, for generated volumes", async () => {
