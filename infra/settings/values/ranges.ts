@@ -1,35 +1,18 @@
+import { normalizeCidr, parseCidr } from "cidr-tools";
 import { z } from "zod";
 import { tidied } from "./basic";
 
-/** The length of a range's prefix: 32 for one address. */
-export const prefixOf = (range: string): number => Number(range.split("/")[1] ?? 32);
+export { containsCidr as contains, overlapCidr as overlaps } from "cidr-tools";
 
-const sizeOf = (range: string): number => 2 ** (32 - prefixOf(range));
-
-function firstOf(range: string): number {
-  const bytes = range.replace(/\/.*/, "").split(".").map(Number);
-  const address = bytes.reduce((sum, byte) => sum * 256 + byte);
-  return address - (address % sizeOf(range));
-}
-
-const dotted = (address: number): string =>
-  [24, 16, 8, 0].map((shift) => (address >>> shift) & 255).join(".");
-
-/** The range without host bits: 10.1.0.0/16 for 10.1.2.3/16. */
-const networkOf = (range: string): string => `${dotted(firstOf(range))}/${prefixOf(range)}`;
-
-export const contains = (outer: string, inner: string): boolean =>
-  firstOf(outer) <= firstOf(inner) &&
-  firstOf(inner) + sizeOf(inner) <= firstOf(outer) + sizeOf(outer);
-
-/** Whether two IPv4 ranges or addresses have an address in common. An IPv6 range has none. */
-export const overlaps = (a: string, b: string): boolean => contains(a, b) || contains(b, a);
+const prefixOf = (range: string): number => Number(parseCidr(range).prefix);
 
 /** The cluster's DNS address: the tenth of its service range. */
-export const dnsAddressOf = (serviceCidr: string): string => dotted(firstOf(serviceCidr) + 10);
+export const dnsAddressOf = (serviceCidr: string): string =>
+  // A service range is a /28 or larger, so the sum stays within the last byte.
+  parseCidr(serviceCidr).ip.replace(/\d+$/, (last) => String(Number(last) + 10));
 
 /** How many nodes a pod range has room for. Each takes a /24. */
-export const nodesIn = (podCidr: string): number => sizeOf(podCidr) / 256;
+export const nodesIn = (podCidr: string): number => 2 ** (24 - prefixOf(podCidr));
 
 /** An address or a range, as on an allow-list. */
 export const addressRange = tidied(
@@ -47,8 +30,8 @@ function networkRange(shortest: number, longest: number): z.ZodType<string, stri
     z
       .cidrv4({ error: "an IPv4 range in CIDR form, such as 10.224.0.0/20", abort: true })
       .refine(fits, { error: size, abort: true })
-      .refine((range) => range === networkOf(range), {
-        error: ({ input }) => `written with its first address: ${networkOf(String(input))}`,
+      .refine((range) => range === normalizeCidr(range), {
+        error: ({ input }) => `written with its first address: ${normalizeCidr(String(input))}`,
       }),
   );
 }
