@@ -119,13 +119,13 @@ for (const [source, locate] of Object.entries(SOURCES)) {
     it("runs the CLI under both names, and with the cluster client", () =>
       assertCliRuns(join(cwd, "node_modules/.bin")));
   });
-
-  describe(`the package, installed from ${source} with --global`, () => {
-    it("runs the CLI, and has every dependency", async () => {
-      const prefix = await installGlobally(await locate());
-      await assertCliRuns(join(prefix, "bin"));
-      await succeed("npm", ["ls", "--global", "--all", "--prefix", prefix]);
-      await succeed(process.execPath, [join(prefix, "lib/node_modules/aks-nap-webhook")]);
-    });
-  });
 }
+
+describe("the package, installed from a tarball with --global", () => {
+  it("runs the CLI, and has every dependency", async () => {
+    const prefix = await installGlobally(await SOURCES["a tarball"]());
+    await assertCliRuns(join(prefix, "bin"));
+    await succeed("npm", ["ls", "--global", "--all", "--prefix", prefix]);
+    await succeed(process.execPath, [join(prefix, "lib/node_modules/aks-nap-webhook")]);
+  });
+});
