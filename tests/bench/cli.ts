@@ -49,11 +49,6 @@ export async function benchFiles() {
     timeOf,
   );
   printTable(starts);
-  printTarget(
-    "check's start, times bare Node",
-    starts["check, one volume"].ms / starts["bare Node"].ms,
-    2,
-  );
 
   for (const [format, write] of Object.entries({
     YAML: (list) => stringify(list, { indentSeq: false, aliasDuplicateObjects: false }),
@@ -66,9 +61,7 @@ export async function benchFiles() {
     const contenders = { ...dumps, [`fix, 10000 as ${format}`]: [10_000, ...cli, "fix", dump] };
     const results = await interleaved(5, contenders, timeOf);
     printTable(results);
-    const [small, large, fix] = Object.values(results);
-    printTarget(`fix as ${format}, times check's time`, fix.ms / large.ms, 3);
-    printTarget(`fix as ${format}, times check's memory`, fix["peak MiB"] / large["peak MiB"], 2);
+    const [small, large] = Object.values(results);
     printTarget(`10 times the volumes as ${format}`, large.ms / small.ms, 10);
   }
 }

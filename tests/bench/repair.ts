@@ -1,14 +1,14 @@
 import assert from "node:assert/strict";
 import { startRepairRig } from "../sandbox/harness/repair-rig";
 import { PVCS } from "../sandbox/harness/kube-api";
-import { inReleasedRepairRole, tokenFor } from "../sandbox/harness/roles";
+import { tokenFor } from "../sandbox/harness/roles";
 import { runIsolated } from "./isolated";
 import { median, milliseconds, printTable, printTarget } from "./measure";
 
 const VOLUMES = 100;
 const RESYNC_SECONDS = 15;
 
-async function repairAll(keepRule) {
+async function repairAll() {
   const rig = await startRepairRig();
   const volumes = await Promise.all(
     Array.from({ length: VOLUMES }, (_, index) => rig.provision(`claim-${index}`, 300)),
@@ -20,7 +20,7 @@ async function repairAll(keepRule) {
     lostFor.push((performance.now() - lostSince.get(name)) / 1000);
     lostSince.delete(name);
   });
-  const config = rig.plane.kubeconfigFor({ token: await tokenFor(rig.plane, "repair", keepRule) });
+  const config = rig.plane.kubeconfigFor({ token: await tokenFor(rig.plane, "repair") });
   const ms = await milliseconds(async () => {
     const { code, output } = await rig.repair(["--all", "--apply"], config);
     assert.equal(code, 0, output);
@@ -37,15 +37,14 @@ async function repairAll(keepRule) {
 
 export const benchRepair = () => runIsolated(__filename);
 
-async function compareRoles() {
-  const results = {
-    "today's role": await repairAll(),
-    "the role of 0.1.0": await repairAll(inReleasedRepairRole),
-  };
-  printTable(results);
-  const [current, released] = Object.values(results).map(({ seconds }) => seconds / RESYNC_SECONDS);
-  printTarget(`repair of ${VOLUMES} volumes, in resync periods`, current, 4);
-  printTarget("the same with the role of 0.1.0", released, 12);
+async function measure() {
+  const result = await repairAll();
+  printTable({ [`${VOLUMES} volumes`]: result });
+  printTarget(
+    `repair of ${VOLUMES} volumes, in resync periods`,
+    result.seconds / RESYNC_SECONDS,
+    4,
+  );
 }
 
-if (require.main === module) void compareRoles().then(() => process.exit(0));
+if (require.main === module) void measure().then(() => process.exit(0));

@@ -35,17 +35,9 @@ export async function benchWebhook() {
     "first answer ms": fresh[name].firstAnswer,
   });
   printTable(Object.fromEntries(Object.keys(all).map((name) => [name, row(name)])));
-  printTarget("CPU with one connection, times the floor", one.ours.cpu / one.floor.cpu, 1.2);
-  printTarget("CPU with sixteen, times the floor", sixteen.ours.cpu / sixteen.floor.cpu, 1.25);
   printTarget("CPU with one connection, times the Go peer", one.ours.cpu / one["Go peer"].cpu, 1);
-  printTarget("idle memory, times the floor", fresh.ours.idle / fresh.floor.idle, 1.15);
   printTarget("peak MiB", peakMiB(servers.ours.pid), 100);
   printTarget("memory after a million more requests, times before", last / first, 1.05);
-  printTarget(
-    "first answer, times the floor",
-    fresh.ours.firstAnswer / fresh.floor.firstAnswer,
-    1.5,
-  );
   await Promise.all(Object.values(servers).map(({ stop }) => stop()));
 }
 

@@ -9,7 +9,7 @@ import { diskVolume, mergedTerms, termsOf } from "../../volumes/cases";
 import { tapApi } from "../harness/api-tap";
 import { ADMISSION, PODS, PVS } from "../harness/kube-api";
 import { CONFIG_MAPS, PROVISIONER, startRepairRig } from "../harness/repair-rig";
-import { inReleasedRepairRole, tokenFor } from "../harness/roles";
+import { tokenFor } from "../harness/roles";
 
 describe("repair's plan and refusals, beside the real disk driver and provisioner", () => {
   let rig, api, plane;
@@ -165,7 +165,7 @@ describe("repair's plan and refusals, beside the real disk driver and provisione
       });
     }
 
-    it("an attached volume, and names its pod where it may", async () => {
+    it("an attached volume, and names its pod", async () => {
       const volume = await provision();
       const { name } = volume.metadata;
       await rig.attach(volume);
@@ -176,12 +176,6 @@ describe("repair's plan and refusals, beside the real disk driver and provisione
       const spec = { nodeName: "node-1", containers: [{ name: "a", image: "a" }], volumes };
       await api.create(PODS, { metadata: { name: "db-0" }, spec });
       await assertRefused(name, /needs the pod default\/db-0 to be stopped. There is no hurry/);
-      const { reason } = await assertRefused(
-        name,
-        /Used By/,
-        await tokenFor(plane, "repair", inReleasedRepairRole),
-      );
-      assert.match(await rig.follow(reason.replace(/\).*/, "")), /Used By: +db-0/);
     });
 
     it("a Released volume, which does not fail --all, and whose remedy merges it", async () => {

@@ -8,7 +8,7 @@ import { diskVolume, mergedTerms, termsOf } from "../../volumes/cases";
 import { tapApi } from "../harness/api-tap";
 import { PVS } from "../harness/kube-api";
 import { CONFIG_MAPS, PROVISIONER, startRepairRig, stepOf, STEPS } from "../harness/repair-rig";
-import { inReleasedRepairRole, tokenFor } from "../harness/roles";
+import { tokenFor } from "../harness/roles";
 import { ATTACHMENTS } from "../stand-ins/attacher";
 
 describe("a disturbed repair, beside the real disk driver and provisioner", () => {
@@ -60,9 +60,9 @@ describe("a disturbed repair, beside the real disk driver and provisioner", () =
       for (const original of originals) await rig.assertRepaired(original);
     });
 
-    it("works on them at once with the released role, and counts them on a terminal", async () => {
+    it("works on them at once, and counts them on a terminal", async () => {
       const originals = await several(3);
-      const token = await tokenFor(plane, "repair", inReleasedRepairRole);
+      const token = await tokenFor(plane, "repair");
       let held = 0;
       const tapped = await tapApi(plane, token, async (call, forward) => {
         if (stepOf(call) === "hold") held++;

@@ -27,7 +27,3 @@ export async function tokenFor({ api }, command, keep = () => true) {
 /** A kubeconfig with that token. */
 export const roleOf = async (cluster, command) =>
   cluster.kubeconfigFor({ token: await tokenFor(cluster, command) });
-
-/** The rules of the role for repair that release 0.1.0 documented. */
-export const inReleasedRepairRole = ({ resources, verbs }) =>
-  resources[0] !== "pods" && `${resources} ${verbs}` !== "persistentvolumeclaims patch";
