@@ -19,7 +19,7 @@ async function main(): Promise<void> {
     process.on("SIGTERM", resolve).once("SIGINT", resolve);
   });
   const metrics = createMetrics(() => sink.dropped);
-  const webhook = await startWebhook(config, log, metrics, createObserver(log, sink, metrics));
+  const webhook = await startWebhook(config, log, metrics, createObserver(log, metrics));
   sink.flush();
   await stopRequested;
   await webhook.drain();

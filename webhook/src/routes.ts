@@ -2,7 +2,6 @@ import type { IncomingMessage, RequestListener, ServerResponse } from "node:http
 import { field, isObject } from "../../core";
 import { reply, review, type Review } from "./admission";
 import type { Backlog } from "./backlog";
-import { batched } from "./batch";
 import { BodyReader, hasTooManyValues, MAX_BODY_BYTES, MAX_JSON_VALUES } from "./body";
 
 export interface Observer {
@@ -18,12 +17,6 @@ export interface RouteOptions {
 }
 
 type Refusal = [status: number, reason: string];
-
-interface Received {
-  body: Buffer | undefined;
-  response: ServerResponse;
-  started: number;
-}
 
 const METHODS = new Map([
   ["/mutate", "POST"],
@@ -54,28 +47,18 @@ export function routes({ dryRun, isDraining, observer, backlog }: RouteOptions):
     observer.refused(status, reason);
   }
 
-  // One stage at a time for all that arrived together: writes in a row wake the client only once,
-  // which under load costs much less CPU.
-  const answer = batched<Received>((batch) => {
-    const judged = batch.map(({ body, response, started }) => {
-      const parsed = parseRequest(body);
-      return { response, started, result: Array.isArray(parsed) ? parsed : review(parsed, dryRun) };
-    });
-    for (const { response, result } of judged) {
-      if (Array.isArray(result)) refuse(response, result);
-      else send(response, 200, "application/json", reply(result));
-    }
-    for (const { started, result } of judged) {
-      if (!Array.isArray(result)) observer.reviewed(result, (performance.now() - started) / 1000);
-    }
-  });
-
   function mutate(request: IncomingMessage, response: ServerResponse): void {
     if (!JSON_TYPE.test(request.headers["content-type"] ?? "")) {
       return refuse(response, [415, "Content-Type must be application/json"]);
     }
     const started = performance.now();
-    bodies.read(request, response, (body) => answer({ body, response, started }));
+    bodies.read(request, response, (body) => {
+      const parsed = parseRequest(body);
+      if (Array.isArray(parsed)) return refuse(response, parsed);
+      const result = review(parsed, dryRun);
+      send(response, 200, "application/json", reply(result));
+      observer.reviewed(result, (performance.now() - started) / 1000);
+    });
   }
 
   return (request, response) => {
