@@ -9,7 +9,7 @@ import { temporaryFolder } from "../support/processes";
 import { diskVolume } from "../volumes/cases";
 import { untilSettled } from "./api-server";
 import { costOfCommand } from "./command-cost";
-import { interleaved, printTable, printTarget } from "./measure";
+import { benchGrowth, interleaved, printGrowth, printTable, printTarget } from "./measure";
 
 const volumes = (count) =>
   Array.from({ length: count }, (_, index) => diskVolume(`volume-${index}`));
@@ -35,17 +35,20 @@ const timeOf = ([count, ...words]) =>
 
 export async function benchFiles() {
   const cli = [process.execPath, await cliFile()];
-  const check = (count, write) => {
+  const onDump = (command, count, write) => {
     const file = join(temporaryFolder("dump"), "dump");
     writeFileSync(
       file,
       write({ apiVersion: "v1", kind: "List", items: volumes(count).map(asStored) }),
     );
-    return [count, ...cli, "check", file];
+    return [count, ...cli, command, file];
   };
   const starts = await interleaved(
     21,
-    { "bare Node": [0, process.execPath, "-e", ""], "check, one volume": check(1, stringify) },
+    {
+      "bare Node": [0, process.execPath, "-e", ""],
+      "check, one volume": onDump("check", 1, stringify),
+    },
     timeOf,
   );
   printTable(starts);
@@ -54,34 +57,39 @@ export async function benchFiles() {
     YAML: (list) => stringify(list, { indentSeq: false, aliasDuplicateObjects: false }),
     JSON: (list) => JSON.stringify(list, null, 4),
   })) {
-    const dumps = Object.fromEntries(
-      [1000, 10_000].map((count) => [`check, ${count} as ${format}`, check(count, write)]),
-    );
-    const dump = Object.values(dumps).at(-1).at(-1);
-    const contenders = { ...dumps, [`fix, 10000 as ${format}`]: [10_000, ...cli, "fix", dump] };
-    const results = await interleaved(5, contenders, timeOf);
-    printTable(results);
-    const [small, large] = Object.values(results);
-    printTarget(`10 times the volumes as ${format}`, large.ms / small.ms, 10);
+    for (const command of ["check", "fix"]) {
+      await benchGrowth(`${command} as ${format}`, (count) => {
+        const words = onDump(command, count, write);
+        return () => timeOf(words);
+      });
+    }
   }
+}
+
+async function clusterWithVolumes(count) {
+  const plane = await startControlPlane();
+  for (const volume of volumes(count)) await plane.api.create(PVS, volume);
+  await untilSettled(plane.api, `volume-${count - 1}`);
+  return plane;
 }
 
 export async function benchScan() {
   const cli = [process.execPath, await cliFile()];
-  const { api, kubeconfig, stop } = await startControlPlane();
-  for (const volume of volumes(10_000)) await api.create(PVS, volume);
-  await untilSettled(api, "volume-9999");
-  const options = ["-o", "json", "--kubeconfig", kubeconfig];
+  const [small, large] = [await clusterWithVolumes(1000), await clusterWithVolumes(10_000)];
+  const on = ({ kubeconfig }) => ["-o", "json", "--kubeconfig", kubeconfig];
   const results = await interleaved(
     5,
     {
-      scan: [10_000, ...cli, "scan", ...options],
-      kubectl: [10_000, "kubectl", "get", "pv", ...options],
+      "scan, 1,000": [1000, ...cli, "scan", ...on(small)],
+      "scan, 10,000": [10_000, ...cli, "scan", ...on(large)],
+      "kubectl, 10,000": [10_000, "kubectl", "get", "pv", ...on(large)],
     },
     timeOf,
   );
   printTable(results);
-  printTarget("scan of 10,000, times kubectl", results.scan.ms / results.kubectl.ms, 1);
-  printTarget("scan's peak MB", results.scan["peak MiB"] * 1.048576, 200);
-  await stop();
+  const [tenth, scan, kubectl] = Object.values(results);
+  printTarget("scan of 10,000, times kubectl", scan.ms / kubectl.ms, 1);
+  printTarget("scan's peak MB", scan["peak MiB"] * 1.048576, 200);
+  printGrowth("scan", tenth, scan);
+  await Promise.all([small.stop(), large.stop()]);
 }

@@ -8,7 +8,7 @@ import { CRDS, PODS, PVCS } from "../sandbox/harness/kube-api";
 import { definitionOf } from "../support/published-schemas";
 import { until } from "../support/until";
 import { costOfCommand } from "./command-cost";
-import { interleaved, printTable, printTarget } from "./measure";
+import { interleaved, printGrowth, printTable } from "./measure";
 import { benchZoneLoss } from "./zone-loss";
 
 const PODS_PER_NODE = 30;
@@ -84,9 +84,11 @@ export async function benchExplain() {
     costOf,
   );
   printTable(results);
-  const [tenth, whole, fetching] = Object.values(results).map(({ ms }) => ms);
-  console.log(`explain of 10,000, times the fetching alone: ${(whole / fetching).toFixed(2)}`);
-  printTarget("10 times the pods", whole / tenth, 10);
+  const [tenth, whole, fetching] = Object.values(results);
+  console.log(
+    `explain of 10,000, times the fetching alone: ${(whole.ms / fetching.ms).toFixed(2)}`,
+  );
+  printGrowth("explain", tenth, whole);
   await Promise.all([small.stop(), large.stop()]);
   await benchZoneLoss();
 }

@@ -6,6 +6,7 @@ import { benchFiles, benchScan } from "./cli";
 import { benchExplain } from "./explain";
 import { benchMigrate } from "./migrate";
 import { benchRepair } from "./repair";
+import { benchSaved } from "./saved";
 import { benchScaling, benchWebhook } from "./webhook";
 
 const SECTIONS = {
@@ -13,6 +14,7 @@ const SECTIONS = {
   scaling: benchScaling,
   "api-server": benchApiServer,
   cli: () => benchFiles().then(benchScan),
+  saved: benchSaved,
   explain: benchExplain,
   audit: benchAudit,
   repair: benchRepair,

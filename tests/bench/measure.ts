@@ -33,3 +33,22 @@ export function printTarget(what, value, atMost) {
     `${value <= atMost ? "met   " : "MISSED"} ${what}: ${rounded(value)} (at most ${atMost})`,
   );
 }
+
+/** `small` and `large` are a command's costs for some input and for ten times as much. */
+export function printGrowth(what, small, large) {
+  const atMost = 12;
+  printTarget(`${what}, time for 10 times the input`, large.ms / small.ms, atMost);
+  printTarget(
+    `${what}, memory for 10 times the input`,
+    large["peak MiB"] / small["peak MiB"],
+    atMost,
+  );
+}
+
+/** `prepare(count)` makes an input of that size, and returns a function that measures one run on it. */
+export async function benchGrowth(what, prepare) {
+  const runs = { [`${what}, 1,000`]: prepare(1000), [`${what}, 10,000`]: prepare(10_000) };
+  const results = await interleaved(5, runs, (run) => run());
+  printTable(results);
+  printGrowth(what, ...Object.values(results));
+}

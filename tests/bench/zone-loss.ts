@@ -20,7 +20,7 @@ import {
 import { cliFile } from "../cli/run-cli";
 import { temporaryFolder } from "../support/processes";
 import { costOfCommand } from "./command-cost";
-import { interleaved, printTable, printTarget } from "./measure";
+import { interleaved, printGrowth, printTable, printTarget } from "./measure";
 
 const ZONES = [Z1, Z2, Z3];
 const PODS_PER_NODE = 30;
@@ -70,5 +70,5 @@ export async function benchZoneLoss() {
   printTable(results);
   const [without, tenth, whole] = Object.values(results);
   printTarget("with spread and anti-affinity, times without", whole.ms / without.ms, 2);
-  printTarget("10 times the pods, with them", whole.ms / tenth.ms, 12);
+  printGrowth("--zone-loss with the rules", tenth, whole);
 }
