@@ -9,7 +9,7 @@ export function listsInJson(text: string, name: string): Map<string, Range> {
   const lists = new Map<string, Range>();
   const open: Range[] = [];
   visit(text, {
-    onArrayBegin(start, _length, _line, _column, pathOf) {
+    onArrayBegin(...[start, , , , pathOf]) {
       const range: Range = [start, start];
       const path = pathOf();
       if (path.at(-1) === name) lists.set(JSON.stringify(path), range);

@@ -73,7 +73,10 @@ describe("the Kubernetes client, beside kubectl", () => {
 
   it("answers the program's questions", async () => {
     const client = await connect({ kubeconfig: plane.kubeconfig, context: "sandbox" });
-    const nobody = await connect({ kubeconfig: plane.kubeconfigFor({ token: "nobody" }), context: "" });
+    const nobody = await connect({
+      kubeconfig: plane.kubeconfigFor({ token: "nobody" }),
+      context: "",
+    });
     assert.deepEqual([await client.isAdmin(), await nobody.isAdmin()], [true, false]);
     assert.deepEqual([await client.serves("apps"), await client.serves("no")], [true, false]);
     assert.equal((await client.find("/api/v1/namespaces/default")).status.phase, "Active");
@@ -100,7 +103,10 @@ describe("the Kubernetes client, beside kubectl", () => {
       roleRef: { kind: "ClusterRole", name: "binder" },
       subjects: [{ kind: "User", name: "binder" }],
     });
-    const client = await connect({ kubeconfig: plane.kubeconfigFor({ token: "binder" }), context: "" });
+    const client = await connect({
+      kubeconfig: plane.kubeconfigFor({ token: "binder" }),
+      context: "",
+    });
     assert.equal(await until("the right", () => client.isAdmin(), 10), true);
   });
 
