@@ -22,9 +22,9 @@ export function moveToZoneRedundant(
   const { cluster, pod } = context;
   const obstacles: string[] = [];
   const byClass = new Map<string, ClaimName[]>();
-  for (const mount of mounts) {
-    const { disk, claimName: name, isEphemeral } = mount;
-    if (!disk?.isZonal || isEphemeral) continue;
+  for (const mount of mounts.filter(({ isEphemeral }) => !isEphemeral)) {
+    const { disk, claimName: name } = mount;
+    if (!disk?.isZonal) continue;
     const reason = whyNotMovable(disk) ?? operatorObstacle(context, mount);
     const to = classesThatKeep(disk, cluster.disks)[0]?.metadata.name;
     if (reason) obstacles.push(`migrate cannot make the disk zone-redundant: ${reason}.`);

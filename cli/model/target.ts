@@ -36,12 +36,16 @@ const kindCalled = (word: string): string | undefined =>
 export const TARGET_FORMS =
   "NAME, NAMESPACE/NAME, pvc/NAME, pv/NAME, pod/NAME, sts/NAME, deploy/NAME, ds/NAME or job/NAME";
 
+const isNamed = (name: string, namespace?: string): boolean =>
+  isName(name) && (namespace === undefined || isNamespace(namespace));
+
 /** `[KIND/][NAMESPACE/]NAME`. A first word that is a kind's name always means that kind. */
 export function parseTarget(given: string, namespace?: string): Target {
   const words = given.split("/");
-  const kind = words.length > 1 ? kindCalled(words[0] ?? "") : undefined;
+  const [first = ""] = words;
+  const kind = words.length > 1 ? kindCalled(first) : undefined;
   const [name = "", inside, ...more] = words.slice(kind ? 1 : 0).reverse();
-  if (!isName(name) || (inside !== undefined && !isNamespace(inside)) || more.length > 0)
+  if (!isNamed(name, inside) || more.length > 0)
     throw new Error(`${JSON.stringify(given)} is not a valid target. Give ${TARGET_FORMS}`);
   return { kind, name, namespace: kind === "PersistentVolume" ? undefined : (inside ?? namespace) };
 }

@@ -134,26 +134,16 @@ describe("the commands, on generated clusters,", () => {
     return commands.length;
   }
 
+  const kindOf = (isZonal, isUnknown) => (isZonal ? "zonal" : isUnknown ? "unknown" : "redundant");
+
   function assertSameDisk(name, { audited, explained, planned }) {
     const { risks } = audited.disks.find(({ claim }) => claim === `shop/${name}`);
-    const [finding] = explained.pods.find((each) => each.name === name)?.findings ?? [];
-    const row = planned.claims.find((each) => each.name === name);
+    const [finding = {}] = explained.pods.find((each) => each.name === name)?.findings ?? [];
+    const row = planned.claims.find((each) => each.name === name) ?? {};
     const kindIn = {
-      audit: risks.includes("zonal")
-        ? "zonal"
-        : risks.includes("unknown")
-          ? "unknown"
-          : "redundant",
-      explain: /locally redundant/.test(finding?.message)
-        ? "zonal"
-        : finding?.cause === "unknown"
-          ? "unknown"
-          : "redundant",
-      migrate: /^(planned|refused)$/.test(row?.result)
-        ? "zonal"
-        : /whether its disk/.test(row?.reason)
-          ? "unknown"
-          : "redundant",
+      audit: kindOf(risks.includes("zonal"), risks.includes("unknown")),
+      explain: kindOf(/locally redundant/.test(finding.message), finding.cause === "unknown"),
+      migrate: kindOf(/^(planned|refused)$/.test(row.result), /whether its disk/.test(row.reason)),
     };
     assert.deepEqual(
       [kindIn.explain, kindIn.migrate],
@@ -161,9 +151,9 @@ describe("the commands, on generated clusters,", () => {
       JSON.stringify([finding, row]),
     );
     const dies = risks.includes("dies-with-cluster");
-    if (row?.result === "planned") assert.equal(/is now in disks/.test(row.notes.join()), !dies);
+    if (row.result === "planned") assert.equal(/is now in disks/.test(row.notes.join()), !dies);
     if (kindIn.audit === "redundant")
-      assert.equal(/deleted with the cluster/.test(row?.reason), dies);
+      assert.equal(/deleted with the cluster/.test(row.reason), dies);
     return { kind: kindIn.audit, dies };
   }
 

@@ -118,11 +118,13 @@ async function addPendingPods(source: Source, rows: Row[], namespace?: string): 
   });
   if (!pods) say(`Pending pods are not shown: ${lackOfRight("pods", namespace).message}`);
   const byClaim = new Map<string, Set<string>>();
-  for (const pod of pods?.filter(
+  const pending = (pods ?? []).filter(
     ({ spec, status }) => status.phase === "Pending" && !spec.nodeName,
-  ) ?? []) {
+  );
+  for (const pod of pending) {
     for (const claim of claimKeysOf(pod))
       getOrCreate(byClaim, claim, () => new Set()).add(pod.metadata.name);
   }
-  for (const row of rows) row.pendingPods = pods ? [...(byClaim.get(row.claim ?? "") ?? [])] : null;
+  const waitingFor = ({ claim }: Row): string[] => [...(byClaim.get(claim ?? "") ?? [])];
+  for (const row of rows) row.pendingPods = pods ? waitingFor(row) : null;
 }

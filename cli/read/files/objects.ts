@@ -34,13 +34,17 @@ export function documentsOfOutput(text: string): unknown[] {
   throw new Error("it is empty, so the command that wrote it may have failed");
 }
 
+/** Empty for a list of any kinds, and undefined for what is no list. */
+const kindOfItems = (kind: unknown): string | undefined =>
+  /^(.*)List$/.exec(String(kind ?? "List"))?.[1];
+
 /** An object, or the items of a list, however deep. */
 export function objectsIn(value: unknown, path: Path = [], impliedKind?: string): Found[] {
   if (Array.isArray(value))
     return value.flatMap((item, index) => objectsIn(item, [...path, index], impliedKind));
   const kind = field(value, "kind") ?? impliedKind;
   const items = field(value, "items");
-  const [, itemKind] = /^(.*)List$/.exec(String(kind ?? "List")) ?? [];
+  const itemKind = kindOfItems(kind);
   if (itemKind === undefined || items === undefined) {
     if (typeof kind !== "string") refuseVolumeWithoutKind(value);
     return [{ kind, object: value, path }];

@@ -165,6 +165,7 @@ describe("a replacement that is interrupted", () => {
     await permit({ podCidr: "10.245.0.0/16" });
     registry.front.intercept = (_, response) => response.writeHead(400).end();
     assert.match(await stack.refused(...UP_WITHOUT_PREVIEW), /Cannot push/);
+    registry.front.intercept = undefined;
     const advice = troubleshootingCommand("pulumi state delete 'URN'");
     let output = await stack.refused("destroy", "--yes");
     for (let code; code !== 0;) {

@@ -194,11 +194,9 @@ function faultsOfVolume(context: PodContext, mount: Mount): Step[] {
 function wrongZone({ volume, disk }: Mount): Step[] {
   if (!volume || !disk) return [];
   const [named, second] = zonesNamedBy(affinityOf(volume));
-  if (disk.evidence === "typed" || !disk.evidence)
-    return named && !second ? correctZone(volume) : [];
-  return named && disk.zone && (second || named !== disk.zone)
-    ? correctZone(volume, disk.zone)
-    : [];
+  if (!named) return [];
+  if (disk.evidence === "typed" || !disk.evidence) return second ? [] : correctZone(volume);
+  return disk.zone && (second || named !== disk.zone) ? correctZone(volume, disk.zone) : [];
 }
 
 function dropCache({ cluster }: PodContext, mount: Mount): Step[] {
