@@ -10,12 +10,27 @@ rules:
     resources: [storageclasses, volumeattachments, csinodes]
     verbs: [list]
   - { apiGroups: [karpenter.sh], resources: [nodepools, nodeclaims], verbs: [list] }
+  # Optional. It shows whether a StatefulSet or its claims have an operator.
+  - { apiGroups: [apps], resources: [statefulsets], verbs: [list] }
+  # Optional. It shows the holds of repair and migrate.
+  - {
+      apiGroups: [admissionregistration.k8s.io],
+      resources: [validatingadmissionpolicies],
+      verbs: [list],
+    }
+  # Optional. It tells an empty namespace from a mistyped one.
+  - { apiGroups: [""], resources: [namespaces], verbs: [get] }
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRole
 metadata: { name: pv-zone-fix-scan }
 rules:
   - { apiGroups: [""], resources: [persistentvolumes, pods], verbs: [list] }
+  # Optional. With them a target or -l finds its claims.
+  - { apiGroups: [""], resources: [persistentvolumeclaims], verbs: [list] }
+  - { apiGroups: [apps], resources: [statefulsets, deployments], verbs: [list] }
+  # Optional. It tells an empty namespace from a mistyped one.
+  - { apiGroups: [""], resources: [namespaces], verbs: [get] }
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRole

@@ -6,7 +6,7 @@ import { anything } from "../model/metadata";
 import { KINDS, type Resource } from "../model/snapshot";
 import { hasStatus, ifAllowed, type Api } from "./api";
 import { inNamespace, named } from "./paths";
-import type { Source } from "./source";
+import type { Source, SourceOptions } from "./source";
 
 /** Karpenter and the cluster autoscaler say with Normal events whether they start a node. */
 const EVENT_FILTERS = [
@@ -23,7 +23,16 @@ const OF_KARPENTER = ["NodeClaim", "NodePool"].map(
 /** A cluster may lack Karpenter, or be older than admission policies. */
 const MAY_BE_UNKNOWN: Resource[] = ["nodepools", "nodeclaims", "validatingadmissionpolicies"];
 
-export function clusterSource(api: Api): Source {
+export function clusterSource(api: Api, onProgress?: SourceOptions["onProgress"]): Source {
+  async function listAll<Item>(resource: Resource, pages: AsyncIterable<Item[]>): Promise<Item[]> {
+    const items: Item[] = [];
+    for await (const page of pages) {
+      if (items.length > 0) onProgress?.(resource, items.length);
+      for (const item of page) items.push(item);
+    }
+    return items;
+  }
+
   async function listEvents<Item>(type: z.ZodType<Item>, namespace?: string): Promise<Item[]> {
     const own = EVENT_FILTERS.map((fieldSelector) =>
       api.list(pathOf("events", namespace), type, { fieldSelector }),
@@ -45,11 +54,10 @@ export function clusterSource(api: Api): Source {
         ...(resource === "validatingadmissionpolicies" && { labelSelector: HOLD_MARK }),
       };
       return ifAllowed(
-        api
-          .list(pathOf(resource, namespace), type, query)
-          .catch((error: unknown) =>
+        listAll(resource, api.pages(pathOf(resource, namespace), type, query)).catch(
+          (error: unknown) =>
             hasStatus(error, 404) && MAY_BE_UNKNOWN.includes(resource) ? [] : Promise.reject(error),
-          ),
+        ),
       );
     },
     hasNamespace: (name) =>

@@ -20,7 +20,9 @@ export const openSource = async (
   options: SourceOptions,
   resources: Resource[],
 ): Promise<Source | undefined> =>
-  options.filename ? readDump(options.filename, resources) : clusterSource(connect(options));
+  options.filename
+    ? readDump(options.filename, resources)
+    : clusterSource(connect(options), options.onProgress);
 
 export interface Reading {
   /** Without the right to list the first, nothing can be said. */

@@ -5,6 +5,8 @@ import type { ClusterOptions } from "./api";
 export interface SourceOptions extends ClusterOptions {
   filename?: string[];
   disks?: string[];
+  /** Called between the pages of a long list. */
+  onProgress?: (resource: Resource, count: number) => void;
 }
 
 export interface Source {

@@ -1,6 +1,7 @@
 import { CustomResource } from "@pulumi/kubernetes/apiextensions";
 import { StorageClass } from "@pulumi/kubernetes/storage/v1";
 import * as pulumi from "@pulumi/pulumi";
+import { isV2OrUltra } from "../../core/azure";
 import { warn } from "../pulumi/findings";
 import { AZURE_DISK_DRIVER } from "../../core";
 import { CLASS_TAG, CLUSTER_TAG } from "../../core/disk-tags";
@@ -10,7 +11,6 @@ import { lateCreations } from "../pulumi/engine";
 import { after, lift } from "../pulumi/inputs";
 import * as settings from "../settings";
 import { parseInput } from "../settings/arguments";
-import { isTunable } from "../settings/values/disk-parameters";
 import { priorStateOf } from "../state/stored-state";
 import { IS_DEFAULT, warnOfIneffectiveEdits } from "./class-edits";
 import { connectAs, providerUrnOf } from "./deployed-cluster";
@@ -99,7 +99,7 @@ export class ZrsStorageClasses extends pulumi.ComponentResource {
     const parameters = {
       skuName: sku,
       // The driver's default, ReadOnly, would fail only when an Ultra disk is attached.
-      ...(isTunable(sku) && { cachingMode: "None" }),
+      ...(isV2OrUltra(sku) && { cachingMode: "None" }),
       ...(fsType && { "csi.storage.k8s.io/fstype": fsType }),
       ...spec.parameters,
       ...(setId && {

@@ -1,4 +1,5 @@
 // What lies in a resource group, as Azure has it.
+import { CREATED_FOR } from "../../core/azure";
 import { z } from "zod";
 import { field } from "../../core";
 import { groupIdOf, isSameName, isWithin, partsOfId } from "../settings";
@@ -19,7 +20,7 @@ const HOLDING_DATA = {
   snapshot: "Microsoft.Compute/snapshots?api-version=2025-01-02",
   "storage account": "Microsoft.Storage/storageAccounts?api-version=2024-01-01",
 };
-const CLAIM_TAGS = ["namespace", "name"].map((part) => `kubernetes.io-created-for-pvc-${part}`);
+const CLAIM_TAGS = [CREATED_FOR.namespace, CREATED_FOR.claim];
 
 const resource = z.object({
   id: z.string(),

@@ -209,7 +209,7 @@ describe("pv-zone-fix", () => {
     const mistakes = [
       [["chek"], /Did you mean check/],
       [["check"], /give a file or a folder/],
-      [["check", "-o", "xml", "-"], /table, json/],
+      [["check", "-o", "xml", "-"], /table, wide, json/],
       [["repair", "--timeout", "soon", "a"], /whole number of seconds/],
       [["fix", "--write", "-"], /cannot change standard input/],
       [["repair"], /names or --all/],

@@ -24,6 +24,7 @@ export const AZ_COMMANDS_RUN = {
     "role assignment create",
     "role assignment delete",
     "snapshot list",
+    "tag update",
     "version",
     "vm list-skus",
     "vm list-usage",

@@ -30,8 +30,15 @@ interface Row {
   remedy?: string;
 }
 
+const onProgress = (resource: Resource, count: number): void =>
+  say(`Read ${count} ${resource.replace(/^persistent(?=volumes)/, "")} so far`);
+
 export async function scan(targets: string[], options: Options): Promise<ExitCode> {
-  const source = await openSource(options, ["persistentvolumes", "persistentvolumeclaims", "pods"]);
+  const source = await openSource({ ...options, onProgress }, [
+    "persistentvolumes",
+    "persistentvolumeclaims",
+    "pods",
+  ]);
   if (!source) return EXIT.failed;
   const namespace = namespaceOf(options);
   const volumes = (await chosenVolumes(source, targets, options)).map((each) =>

@@ -48,7 +48,7 @@ function yamlDocuments(text: string): unknown[] {
 /** Files joined with `cat` have a byte-order mark before each part. */
 export const withoutMarks = (text: string): string => text.replace(/^\ufeff/gm, "");
 
-export function yamlEvents(source: string): Event[] {
+function yamlEvents(source: string): Event[] {
   // The parser counts a document and a scalar as levels too.
   const events = parseEvents(source, { maxDepth: LIMITS.nesting + 2 });
   for (const event of events) {
@@ -59,7 +59,7 @@ export function yamlEvents(source: string): Event[] {
   return events;
 }
 
-export function constructYaml(events: Event[], source: string): unknown[] {
+function constructYaml(events: Event[], source: string): unknown[] {
   const maxTotalMergeKeys = LIMITS.expandedValues / 10;
   return constructFromEvents(events, { source, schema: SCHEMA, maxTotalMergeKeys });
 }

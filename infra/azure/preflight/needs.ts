@@ -1,11 +1,6 @@
 // What a new cluster needs of its subscription. Nothing here asks Azure.
-import {
-  groupIdOf,
-  isZoneRedundant,
-  networkIdOf,
-  nodeResourceGroupOf,
-  type Settings,
-} from "../../settings";
+import { isZoneRedundant } from "../../../core/azure";
+import { groupIdOf, networkIdOf, nodeResourceGroupOf, type Settings } from "../../settings";
 import type { KnownSpec } from "../cluster/spec";
 
 /** What other components will add to the cluster. */

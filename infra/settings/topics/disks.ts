@@ -6,7 +6,8 @@ import { isSameName, resourceGroupName } from "../values/azure-values";
 import { flag } from "../values/basic";
 import { clashingParameters } from "../values/disk-parameters";
 import { diskEncryptionSetId } from "../values/resource-ids";
-import { isZoneRedundant, storageClasses, type StorageClass } from "../values/storage-class";
+import { isZoneRedundant } from "../../../core/azure";
+import { storageClasses, type StorageClass } from "../values/storage-class";
 
 export const diskFields = {
   storageClasses: {

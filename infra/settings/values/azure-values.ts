@@ -1,3 +1,4 @@
+import { equalsIgnoringCase } from "../../../core/azure";
 import { z } from "zod";
 import { MAX_TAGS } from "../limits";
 import {
@@ -29,9 +30,9 @@ export const resourceGroupName = matching(
   "up to 90 letters, digits and - _ . ( ), with no hyphen first and no dot last",
 );
 
-/** Azure's names and IDs ignore case. */
+/** Two names that are unset are not the same. */
 export const isSameName = (a?: string, b?: string): boolean =>
-  a !== undefined && a.toLowerCase() === b?.toLowerCase();
+  a !== undefined && equalsIgnoringCase(a, b);
 
 export const clusterName = matching(
   /^[A-Za-z0-9]([-\w]{0,61}[A-Za-z0-9])?$/,

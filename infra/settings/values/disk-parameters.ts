@@ -1,5 +1,6 @@
 // The parameters of the Azure Disk driver, after its ParseDiskParameters in v1.34. The driver itself
 // finds a wrong one only at the first PVC.
+import { isV2OrUltra } from "../../../core/azure";
 import { z } from "zod";
 import { under, type Conflict } from "../conflict";
 import { isObject } from "../../../core";
@@ -88,9 +89,6 @@ const conflictsOf = (
     name in parameters && applies ? [{ path: ["parameters", name], allowed }] : [],
   );
 
-/** Their performance is set apart from their size, and they have no host cache. */
-export const isTunable = (sku: string): boolean => ["PremiumV2_LRS", "UltraSSD_LRS"].includes(sku);
-
 /** What the driver or Azure refuses for a SKU, or for want of another parameter. */
 export function conflictsWithSku(sku: string, parameters: Parameters): Conflict[] {
   const isOn = (name: string): boolean => parameters[name] === "true";
@@ -98,12 +96,12 @@ export function conflictsWithSku(sku: string, parameters: Parameters): Conflict[
   const onlyTunable = `unset for ${sku}: only PremiumV2_LRS and UltraSSD_LRS take it`;
   const isPrivate = parameters.networkAccessPolicy === "AllowPrivate";
   return conflictsOf(parameters, [
-    ["DiskIOPSReadWrite", !isTunable(sku), onlyTunable],
-    ["DiskMBpsReadWrite", !isTunable(sku), onlyTunable],
-    ["LogicalSectorSize", !isTunable(sku), onlyTunable],
+    ["DiskIOPSReadWrite", !isV2OrUltra(sku), onlyTunable],
+    ["DiskMBpsReadWrite", !isV2OrUltra(sku), onlyTunable],
+    ["LogicalSectorSize", !isV2OrUltra(sku), onlyTunable],
     [
       "cachingMode",
-      isTunable(sku) && parameters.cachingMode !== "None",
+      isV2OrUltra(sku) && parameters.cachingMode !== "None",
       `None for ${sku}, which has no host cache`,
     ],
     [
@@ -113,7 +111,7 @@ export function conflictsWithSku(sku: string, parameters: Parameters): Conflict[
     ],
     [
       "enablePerformancePlus",
-      isOn("enablePerformancePlus") && isTunable(sku),
+      isOn("enablePerformancePlus") && isV2OrUltra(sku),
       `unset for ${sku}: set DiskIOPSReadWrite instead`,
     ],
     [

@@ -66,8 +66,6 @@ export const storageClasses = listOf(storageClass)
     { name: "standard-ssd-zrs", sku: "StandardSSD_ZRS" },
   ]);
 
-export const isZoneRedundant = (sku: string): boolean => sku.endsWith("_ZRS");
-
 /** A class as users write it: only `name` and `sku` are required. */
 export type StorageClassSpec = z.input<typeof storageClass>;
 export type StorageClass = z.output<typeof storageClass>;

@@ -17,6 +17,7 @@ import { startDiskDriver } from "../harness/disk-driver";
 import { PVS } from "../harness/kube-api";
 import { roleOf } from "../harness/roles";
 import { ATTACHER, ATTACHMENTS, startAttacherStandIn } from "../stand-ins/attacher";
+import { SUBSCRIPTION_ID } from "../stand-ins/azure/types";
 import { isReady } from "../stand-ins/control-loop";
 import { NODES, startKubeletsStandIn, WAITS_FOR_DISK } from "../stand-ins/many-kubelets";
 import {
@@ -49,7 +50,7 @@ describe("explain's remedies, pasted beside the real controllers and provisioner
     const kubectl = (...lines) =>
       terminal(lines.map((line) => `kubectl -n ${namespace} ${line}`).join("\n"));
     const labels = { team: namespace };
-    const providerID = "azure:///subscriptions/s/resourceGroups/nodes/providers/vm";
+    const providerID = `azure:///subscriptions/${SUBSCRIPTION_ID}/resourceGroups/nodes/providers/vm`;
     await api.create("/api/v1/namespaces", { metadata: { name: namespace } });
     await until("the account", () => api.get(`${home}/serviceaccounts/default`), PATIENCE);
     await createAll(

@@ -197,7 +197,7 @@ describe("explain on a cluster", () => {
     assert.deepEqual([stuck.code, future.code, all.code], [1, 2, 2]);
     assert.match(stuck.stdout, /far: other\n.*Without the right to list persistentvolumes, nodes/);
     assert.match(stuck.stderr, /may not list csinodes, .*the pods of other namespaces/);
-    assert.match(all.stderr, /cannot list resource "pods"/);
+    assert.match(all.stderr, /forbidden to list pods/);
     await api.remove(`${PODS}/far`);
   });
 

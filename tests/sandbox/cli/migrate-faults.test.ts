@@ -6,8 +6,12 @@ import { budget, JOURNALS, startMigrateRig, statefulSet } from "../harness/migra
 import { inParallel, openTerminal } from "./explain/operator";
 import storedJournal from "./migration-journal-v1.json";
 
-/** No fewer than each takes. The tests check that. */
-const WRITES = { migrate: 31, rollback: 16, cleanup: 7 };
+/**
+ * After which writes a run is killed. The last number is more than each takes, and the tests check
+ * that. tests/cli/operations.test.ts stops after every write.
+ */
+const everyThird = (last) => Array.from({ length: (last + 2) / 3 }, (_, index) => 3 * index + 1);
+const KILLS = { migrate: everyThird(31), rollback: everyThird(16), cleanup: everyThird(7) };
 const kill = (running) => running.stop();
 const argsFor = ({ name }, ...more) => ["migrate", "-n", name, "sts/db", "--apply", ...more];
 
@@ -45,13 +49,13 @@ describe("migrate, when something goes wrong", () => {
     );
   }
 
-  describe("killed after each of its writes", function () {
-    // Each test is some thirty migrations.
+  describe("killed in each of its phases", function () {
+    // Each test is a dozen migrations.
     this.timeout(1_800_000);
 
     async function deployEach(group) {
       const sites = [];
-      const numbers = Array.from({ length: WRITES.migrate }, (_, index) => index);
+      const numbers = [...KILLS.migrate.keys()];
       await inParallel(
         numbers,
         async (index) =>
@@ -60,12 +64,11 @@ describe("migrate, when something goes wrong", () => {
       return sites;
     }
 
-    /** Kills the run for the first site after one write, for the second after two, and so on. */
     async function killEach(sites, goal) {
       const runs = [];
-      await inParallel([...sites.slice(0, WRITES[goal]).entries()], async ([index, site]) => {
+      await inParallel([...sites.slice(0, KILLS[goal].length).entries()], async ([index, site]) => {
         const args = argsFor(site, ...(goal === "migrate" ? [] : [`--${goal}`]));
-        runs[index] = await rig.meddle(args, (_, count) => count === index + 1, kill);
+        runs[index] = await rig.meddle(args, (_, count) => count === KILLS[goal][index], kill);
       });
       for (const { code, hasActed, output } of runs)
         assert.equal(code, hasActed ? "SIGKILL" : 0, output);
@@ -94,7 +97,7 @@ describe("migrate, when something goes wrong", () => {
     });
 
     it("has its rollback finished in the same way", async () => {
-      back = sites.slice(0, WRITES.rollback);
+      back = sites.slice(0, KILLS.rollback.length);
       await killEach(back, "rollback");
       const rest = await rig.migrate([
         ...back.map(({ name }) => `${name}/data-db-0`),
@@ -109,7 +112,7 @@ describe("migrate, when something goes wrong", () => {
       await killEach(sites.toReversed(), "cleanup");
       await finish("again", "--cleanup");
       for (const site of back) await rig.assertAsBefore(site, site.before);
-      for (const site of sites.slice(WRITES.rollback)) {
+      for (const site of sites.slice(KILLS.rollback.length)) {
         assert.deepEqual([await rig.leftOf(site), rig.disksOf(site)], [[], [await site.disk()]]);
         assert.equal((await site.volume()).spec.persistentVolumeReclaimPolicy, "Delete");
       }

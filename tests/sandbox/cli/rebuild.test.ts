@@ -101,12 +101,15 @@ describe("a rebuild, with the real driver", () => {
     assert.deepEqual(JSON.parse(await site.terminal(dump, FOUND)), { disks });
   });
 
-  it("has an audit that says how to learn the SKU of a static volume", async () => {
+  it("has an audit that takes a static volume of a known disk for that disk", async () => {
     const csi = { driver: DRIVER, volumeHandle: await site.diskOf(LOST) };
     await site.api.create(PVS, diskVolume("static", null, { csi }));
-    const said = await site.terminal("pv-zone-fix audit", FOUND);
+    const { disks } = await risksByClaim(site.plane.kubeconfig);
     await site.api.remove(`${PVS}/static`);
-    assert.match(await site.terminal(commandIn(said, "az disk show")), /^"StandardSSD_LRS"/);
+    assert.partialDeepStrictEqual(
+      disks.filter(({ id }) => id === csi.volumeHandle),
+      [{ claim: `shop/${LOST}`, sku: "StandardSSD_LRS", otherVolumes: ["static"] }],
+    );
     await until("the volume to go", async () => !(await site.api.find(`${PVS}/static`)));
   });
 
@@ -114,7 +117,7 @@ describe("a rebuild, with the real driver", () => {
     const token = await tokenFor(site.plane, "audit", ({ resources }) => resources[0] !== "nodes");
     const { disks, stderr, claimsWith } = await risksByClaim(site.plane.kubeconfigFor({ token }));
     assert.equal(claimsWith("unknown").length, disks.filter(({ kept }) => !kept).length);
-    assert.match(stderr, /note: nodes is forbidden/);
+    assert.match(stderr, /^note: it is forbidden to list nodes.*\nAzure disks/);
   });
 
   it("has an audit whose steps lead to migrate, and to which the disks that it keeps are no risk", async () => {

@@ -71,7 +71,7 @@ describe("repair's plan and refusals, beside the real disk driver and provisione
       [[volumeName, "unchanged"]],
     );
     assert.doesNotMatch(stderr, /ClaimLost/);
-    assert.match((await rig.repair(["-n=shop", "pvc/first"])).stderr, /no claim first in .* shop/);
+    assert.match((await rig.repair(["-n=shop", "pvc/first"])).stderr, /no PVC first in .* shop/);
     await provision();
     assert.deepEqual((await rig.repair(["--all", "-n", "shop"])).volumes, []);
     assert.equal((await rig.repair(["--all", "-n", "default"])).volumes.length, 1);

@@ -295,7 +295,7 @@ describe("a disturbed repair, beside the real disk driver and provisioner", () =
     await rig.killAfter(original, "delete");
     await rig.attach(original);
     const { output } = await rig.repair(["--apply", original.metadata.name, "--timeout", "1"]);
-    assert.match(output, /detached from node-1.*run repair again/);
+    assert.match(output, /detached from node-1.*To finish: pv-zone-fix repair --apply/);
     assert.ok(await api.find(rig.pathOf(original)));
     await api.remove(`${ATTACHMENTS}/${original.metadata.name}`);
     await rig.apply(original);

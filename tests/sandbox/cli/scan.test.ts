@@ -116,7 +116,7 @@ describe("scan and verify", () => {
     const { stdout, stderr } = await scanAsRole("-n", "shop");
     assert.match(
       stdout,
-      /^NAME.*\nleft +<Released> +<none> +5 terms.*kubectl --kubeconfig \S+ replace.*\n$/,
+      /^NAME.*\nleft +<Released> +<none> +5 terms.*\n +kubectl get pv left .*kubectl replace .*--kubeconfig \S+\n$/,
     );
     assert.match(stderr, /1 of 1 volumes are split[^]*explain -n shop/);
   });
@@ -131,7 +131,7 @@ describe("scan and verify", () => {
     const { stdout } = await scan(["-n", "default", "--kubeconfig", plane.kubeconfig]);
     assert.match(stdout, /^two-keys +default\/two-keys +on-two-keys .*first term's zone/m);
     assert.doesNotMatch(stdout, /^idle/m);
-    const [, command] = /^skipped +default\/skipped +on-skipped .*: (kubectl .*)/m.exec(stdout);
+    const [, command] = /^skipped +default\/skipped +on-skipped .*:\n +(kubectl .*)/m.exec(stdout);
     await followAdvice(command);
     assert.deepEqual(termsOf(await api.get(`${PVS}/skipped`)), mergedTerms());
   });

@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { bindingName } from "../../../cli/operation/hold/policy";
 import { launchCli } from "../../cli/run-cli";
 import { until } from "../../support/until";
+import { SUBSCRIPTION_ID } from "../stand-ins/azure/types";
 import { diskIdOf, startAttacherStandIn, startAttachingStandIn } from "../stand-ins/attacher";
 import { ROLES } from "../stand-ins/azure/rules";
 import { isReady } from "../stand-ins/control-loop";
@@ -104,7 +105,7 @@ export async function startMigrateRig() {
   for (const zone of ZONES) {
     await addNode(api, zone, { zone });
     const annotations = { "volumes.kubernetes.io/controller-managed-attach-detach": "true" };
-    const providerID = `azure:///subscriptions/s/resourceGroups/nodes/providers/Microsoft.Compute/virtualMachines/${zone}`;
+    const providerID = `azure:///subscriptions/${SUBSCRIPTION_ID}/resourceGroups/nodes/providers/Microsoft.Compute/virtualMachines/${zone}`;
     await api.patch(`/api/v1/nodes/${zone}`, { metadata: { annotations }, spec: { providerID } });
     await until("the node's driver", () => api.get(`/apis/storage.k8s.io/v1/csinodes/${zone}`));
   }

@@ -1,6 +1,8 @@
 // The real az runs the commands that need no deployed stack, as the project's pages and messages give them.
 import assert from "node:assert/strict";
 import { dirname } from "node:path";
+import { commandLine } from "../../../cli/advice/command";
+import { nameClaimInTags } from "../../../cli/advice/volumes";
 import { chooseSnapshotClass } from "../../../cli/commands/migrate/snapshots";
 import { ApiError } from "../../../core/kube";
 import { adviceOn } from "../../../infra/azure/failures";
@@ -10,6 +12,7 @@ import { roleCommand } from "../../../infra/stacks/disk-role-advice";
 import { lrs, node, pod, Z1, Z2 } from "../../cli/cluster-objects";
 import { findingsOn } from "../../cli/explain-report";
 import { AZ_COMMANDS_RUN, azCommandsIn } from "../../support/az-commands";
+import { runCli } from "../../cli/run-cli";
 import { AZ_VERSION } from "../../support/downloads";
 import { run, temporaryFolder } from "../../support/processes";
 import { commandIn } from "../harness/advice";
@@ -162,6 +165,22 @@ describe("the real az", () => {
       availabilityZones: ["2"],
       count: 1,
     });
+  });
+
+  it("names a disk's claim in its tags, and lists it as adopt and audit read it", async () => {
+    await shell(
+      commandLine(nameClaimInTags(diskId)[0], {})
+        .replace("NAMESPACE", "shop")
+        .replace("PVC", "data"),
+    );
+    const list = await shell("az disk list --resource-group GROUP -o json");
+    const args = ["adopt", "-", "--storage-class", "premium", "-o", "json"];
+    const { stdout, output } = await runCli(args, { input: list });
+    assert.partialDeepStrictEqual(
+      JSON.parse(stdout).volumes,
+      [{ spec: { claimRef: { namespace: "shop", name: "data" } } }],
+      output,
+    );
   });
 
   it("shows what the messages say that it shows", async () => {

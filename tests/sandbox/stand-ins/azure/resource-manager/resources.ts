@@ -48,6 +48,12 @@ export const RESOURCE_ROUTES = {
   }),
   [`PUT ${SUBSCRIPTION}/resourceGroups/([^/]+)`]: async ({ azure, body }, resourceGroupName) =>
     nested(await azure.put("ResourceGroup", { ...body, resourceGroupName })),
+  [`PATCH /?(${GROUP}.*)/providers/Microsoft.Resources/tags/default`]: ({ azure, body }, id) => {
+    if (body.operation !== "Merge") reject("BadRequest", "the stand-in only merges tags");
+    const { state } = existing(azure, id);
+    state.tags = { ...state.tags, ...body.properties.tags };
+    return { name: "default", properties: { tags: state.tags } };
+  },
   [`GET (${GROUP}.*)`]: ({ azure }, id) => nested(existing(azure, id).state),
   [`PUT (${GROUP}/.*)`]: ({ azure, body }, id) => update(azure, id, body),
   [`DELETE (${GROUP})`]: async ({ azure }, id) => (await azure.remove(existing(azure, id).id), {}),
