@@ -30,7 +30,7 @@ function whyNotInto(to: StorageClass, disk: Traits, isBlock: boolean): string | 
 }
 
 /** The zone-redundant SKU of the disk's tier. Undefined where the objects do not show the tier. */
-export function zoneRedundantSkuFor({ sku }: Traits): string | undefined {
+function zoneRedundantSkuFor({ sku }: Traits): string | undefined {
   if (!sku) return undefined;
   return /^(Premium|Ultra)/i.test(sku) ? "Premium_ZRS" : "StandardSSD_ZRS";
 }

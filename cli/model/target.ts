@@ -33,7 +33,7 @@ const KINDS_BY_WORD = new Map(
 const kindCalled = (word: string): string | undefined =>
   KINDS_BY_WORD.get(word.toLowerCase().replace(/\.(v1\.)?(apps|batch)$/, ""));
 
-export const TARGET_FORMS =
+const TARGET_FORMS =
   "NAME, NAMESPACE/NAME, pvc/NAME, pv/NAME, pod/NAME, sts/NAME, deploy/NAME, ds/NAME or job/NAME";
 
 const isNamed = (name: string, namespace?: string): boolean =>

@@ -9,7 +9,7 @@ export const GIB = 2 ** 30;
 /** Sums of tenths of a CPU are not exact. */
 export const exceeds = (amount: number, bound: number): boolean => amount > bound + 1e-6;
 
-export const amountsOf = (quantities: Record<string, string> = {}): Amounts =>
+const amountsOf = (quantities: Record<string, string> = {}): Amounts =>
   new Map(Object.entries(quantities).map(([name, text]) => [name, parseQuantity(text)]));
 
 export function combine(

@@ -1,14 +1,12 @@
 import assert from "node:assert/strict";
 import { cliFile } from "../cli/run-cli";
 import { costOfCommand } from "./command-cost";
-import { clusterWith } from "./explain";
 import { interleaved, printGrowth, printTable, printTarget } from "./measure";
 
 const COUNT = 10_000;
 
 /** Each pod has a disk, and one disk in ten is zonal. */
-export async function benchAudit() {
-  const [small, large] = [await clusterWith(COUNT / 10), await clusterWith(COUNT)];
+export async function benchAudit(small, large) {
   const cli = [process.execPath, await cliFile()];
   const audit = { words: ["audit"], finding: / Premium_LRS .* zonal/g };
   const results = await interleaved(
@@ -29,5 +27,4 @@ export async function benchAudit() {
     printTarget(`${name} of 10,000 disks, times explain`, results[name].ms / results.explain.ms, 1);
   }
   printGrowth("audit", results["audit, a tenth"], results.audit);
-  await Promise.all([small.stop(), large.stop()]);
 }

@@ -7,8 +7,10 @@ import { KWOK_CLASS, NODE_POOLS } from "../sandbox/harness/karpenter";
 import { CRDS, PODS, PVCS } from "../sandbox/harness/kube-api";
 import { definitionOf } from "../support/published-schemas";
 import { until } from "../support/until";
+import { benchAudit } from "./audit";
 import { costOfCommand } from "./command-cost";
 import { interleaved, printGrowth, printTable } from "./measure";
+import { benchAgainstRelease } from "./release";
 import { benchZoneLoss } from "./zone-loss";
 
 const PODS_PER_NODE = 30;
@@ -28,7 +30,7 @@ async function untilAllBound(api, last) {
 }
 
 /** Each pod has a disk. One in ten is stuck, with its disk in a zone that has no node or pool. */
-export async function clusterWith(count) {
+async function clusterWith(count) {
   const cluster = await startControlPlane({ resync: "1h" });
   const { api } = cluster;
   await api.create(CRDS, definitionOf("NodePool", "karpenter.sh", "v1", "Cluster"));
@@ -89,6 +91,8 @@ export async function benchExplain() {
     `explain of 10,000, times the fetching alone: ${(whole.ms / fetching.ms).toFixed(2)}`,
   );
   printGrowth("explain", tenth, whole);
+  await benchAudit(small, large);
+  await benchAgainstRelease(large, 10_000);
   await Promise.all([small.stop(), large.stop()]);
   await benchZoneLoss();
 }

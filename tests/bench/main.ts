@@ -1,7 +1,6 @@
 // npm run bench [-- SECTION...]. docs/performance.md has the method.
 import { cpus, totalmem } from "node:os";
 import { benchApiServer } from "./api-server";
-import { benchAudit } from "./audit";
 import { benchFiles, benchScan } from "./cli";
 import { benchExplain } from "./explain";
 import { benchMigrate } from "./migrate";
@@ -16,7 +15,6 @@ const SECTIONS = {
   cli: () => benchFiles().then(benchScan),
   saved: benchSaved,
   explain: benchExplain,
-  audit: benchAudit,
   repair: benchRepair,
   migrate: benchMigrate,
 };

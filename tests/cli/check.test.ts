@@ -30,6 +30,7 @@ describe("reading a file", () => {
 
   const shapes = {
     "a List in YAML": stringify({ kind: "List", items }),
+    "a list in lower case": stringify({ kind: "list", items }),
     "the API server's own list": JSON.stringify({
       kind: "PersistentVolumeList",
       items: items.slice(1).map(({ metadata, spec }) => ({ metadata, spec })),

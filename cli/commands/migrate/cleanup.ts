@@ -12,10 +12,8 @@ import type { MoveState } from "./state";
 import { ended, forEachMove, inOrder, removingJournal, type Step, type StepInput } from "./step";
 import { formerPolicyOf, isInUse, untilDiscarded, untilUnmarked } from "./volumes";
 
-export const volumeInUse = (
-  { old, copy }: MoveState,
-  { wentBack }: Migration,
-): Volume | undefined => (wentBack ? old : copy);
+const volumeInUse = ({ old, copy }: MoveState, { wentBack }: Migration): Volume | undefined =>
+  wentBack ? old : copy;
 export const unusedVolume = (
   { old, copy }: MoveState,
   { wentBack }: Migration,

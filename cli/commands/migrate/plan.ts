@@ -124,7 +124,7 @@ function whyLeftOut(claim: Claim, disk: Disk, byName?: string): string | undefin
     : undefined;
 }
 
-export const readyPodsOf = (claims: string[], { pods }: Workloads): number =>
+const readyPodsOf = (claims: string[], { pods }: Workloads): number =>
   podsMounting(pods, claims).filter(isPodReady).length;
 
 function zoneOfPod(claims: Claim[], { pods }: Workloads, { nodes }: Inventory): string | undefined {

@@ -12,7 +12,7 @@ export interface DesignOptions {
   zones?: string;
 }
 
-export const probeRights = (namespace: string): Right[] => [
+const probeRights = (namespace: string): Right[] => [
   { group: "karpenter.sh", resource: "nodepools", verbs: ["list", "create", "delete"] },
   { group: "karpenter.sh", resource: "nodeclaims", verbs: ["list", "delete"] },
   { resource: "persistentvolumes", verbs: ["create", "delete"] },

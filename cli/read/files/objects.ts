@@ -36,7 +36,7 @@ export function documentsOfOutput(text: string): unknown[] {
 
 /** Empty for a list of any kinds, and undefined for what is no list. */
 const kindOfItems = (kind: unknown): string | undefined =>
-  /^(.*)List$/.exec(String(kind ?? "List"))?.[1];
+  /^(.*)List$/i.exec(String(kind ?? "List"))?.[1];
 
 /** An object, or the items of a list, however deep. */
 export function objectsIn(value: unknown, path: Path = [], impliedKind?: string): Found[] {

@@ -101,7 +101,10 @@ describe("migrate, beside the real controllers, driver, provisioner and snapshot
       stdout.match(/^.*?:/gm),
       CLAIMS.toReversed().map((name) => `three/${name} migrated:`),
     );
-    assert.match(stderr, /^Afterwards, .*set storageClassName to zrs.*\n$/);
+    assert.match(
+      stderr,
+      /^Afterwards, .*set storageClassName to zrs.*\n +kubectl delete .*orphan.*\n$/,
+    );
     await assertMoved(site);
     assert.equal(site.fewestReady, 2);
     assert.deepEqual((await Promise.all(CLAIMS.map(site.claim))).map(kept), before);
