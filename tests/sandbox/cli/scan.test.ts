@@ -118,7 +118,7 @@ describe("scan and verify", () => {
       stdout,
       /^NAME.*\nleft +<Released> +<none> +5 terms.*\n +kubectl get pv left .*kubectl replace .*--kubeconfig \S+\n$/,
     );
-    assert.match(stderr, /1 of 1 volumes are split[^]*explain -n shop/);
+    assert.match(stderr, /1 of 1 volumes in the namespace shop are split[^]*explain -n shop/);
   });
 
   it("lists a pod whose volume the rule leaves alone, with a way out", async () => {
