@@ -4,6 +4,7 @@ import { dirname } from "node:path";
 import { commandLine } from "../../../cli/advice/command";
 import { nameClaimInTags } from "../../../cli/advice/volumes";
 import { chooseSnapshotClass } from "../../../cli/commands/migrate/snapshots";
+import { asPlainText } from "../../../cli/output/print";
 import { ApiError } from "../../../core/kube";
 import { adviceOn } from "../../../infra/azure/failures";
 import { commandToFinish, doesNotExist } from "../../../infra/azure/look-up";
@@ -83,7 +84,11 @@ describe("the real az", () => {
       sku: { name: "StandardV2" },
       zones: ["1", "2", "3"],
     });
-    const disk = { ...PLACE, sku: { name: "Premium_LRS" }, properties: { diskSizeGB: 1 } };
+    const disk = {
+      ...PLACE,
+      sku: { name: "Premium_LRS" },
+      properties: { diskSizeGB: 1, diskState: "Unattached" },
+    };
     diskId = azure.add("Disk", { ...disk, diskName: "data", zones: ["2"] });
     azure.add("Snapshot", { ...disk, snapshotName: "nightly" });
   });
@@ -154,7 +159,7 @@ describe("the real az", () => {
   it("turns on the snapshot controller that migrate needs", async () => {
     const api = { list: () => Promise.reject(new ApiError(404, {})) };
     const { message } = await chooseSnapshotClass(api).catch((error) => error);
-    await shell(commandIn(message, "az aks update"));
+    await shell(commandIn(asPlainText(message), "az aks update"));
     assert.equal(cluster().storageProfile.snapshotController.enabled, true);
   });
 
@@ -167,15 +172,14 @@ describe("the real az", () => {
     });
   });
 
-  it("names a disk's claim in its tags, and lists it as adopt and audit read it", async () => {
+  it("names a disk's claim in its tags, and lists it as adopt reads it", async () => {
     await shell(
-      commandLine(nameClaimInTags(diskId)[0], {})
-        .replace("NAMESPACE", "shop")
-        .replace("PVC", "data"),
+      commandLine(nameClaimInTags(diskId), {}).replace("NAMESPACE", "shop").replace("PVC", "data"),
     );
     const list = await shell("az disk list --resource-group GROUP -o json");
     const args = ["adopt", "-", "--storage-class", "premium", "-o", "json"];
-    const { stdout, output } = await runCli(args, { input: list });
+    const { code, stdout, output } = await runCli(args, { input: list });
+    assert.equal(code, 0, output);
     assert.partialDeepStrictEqual(
       JSON.parse(stdout).volumes,
       [{ spec: { claimRef: { namespace: "shop", name: "data" } } }],
