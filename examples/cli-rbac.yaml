@@ -69,9 +69,9 @@ rules:
   # Optional. With them sts/NAME, deploy/NAME and -l find their claims.
   - { apiGroups: [""], resources: [persistentvolumeclaims], verbs: [list] }
   - { apiGroups: [apps], resources: [statefulsets, deployments], verbs: [list] }
-  # Optional. It names a webhook that blocks every change to a volume.
+  # Optional. They show a webhook that blocks every change to a volume, and a hold that was left.
   - apiGroups: [admissionregistration.k8s.io]
-    resources: [mutatingwebhookconfigurations]
+    resources: [mutatingwebhookconfigurations, validatingadmissionpolicies]
     verbs: [list]
 ---
 apiVersion: rbac.authorization.k8s.io/v1

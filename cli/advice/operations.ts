@@ -33,15 +33,15 @@ export function resumeCommand({ resume }: Hold): Command[] {
   return pvZoneFix(verb === "repair" ? verb : "migrate", ...words);
 }
 
-export function finishing({ kind, namespace, claims, volumes, hold }: Unfinished): Command[] {
-  if (hold) return resumeCommand(hold);
-  if (kind === "repair") return repairVolumes(volumes);
-  return claims.length > 0
-    ? migrateClaims(
-        claims.map((name) => ({ namespace, name })),
-        "--apply",
-      )
-    : migrationStatus();
+/** Without a hold, only its journal says which way a migration goes, and a guess could begin another. */
+export function stepsToFinish({ kind, namespace, volumes, hold }: Unfinished): Step[] {
+  const advice = "Delete neither the claim nor a volume. If nothing is running it,";
+  if (hold) return [`${advice} finish it:`, resumeCommand(hold)];
+  if (kind === "repair") return [`${advice} finish it:`, repairVolumes(volumes)];
+  return [
+    `${advice} this prints how to finish it. Add the --journal-namespace that it had, if any:`,
+    namespace ? pvZoneFix("migrate", "--status", "-n", namespace) : migrationStatus(),
+  ];
 }
 
 /** What every command says of an operation that has not ended. */
@@ -54,11 +54,6 @@ export function describeUnfinished(unfinished: Unfinished): string {
     : "";
   return `A ${kind} of ${what} is under way, or was interrupted.${held}`;
 }
-
-export const stepsToFinish = (unfinished: Unfinished): Step[] => [
-  "Delete neither the claim nor a volume. If nothing is running it, finish it:",
-  finishing(unfinished),
-];
 
 export const deleteJournal = (namespace: string, name: string): Command[] => [
   ["kubectl", "delete", "configmap", name, "-n", namespace],

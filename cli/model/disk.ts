@@ -32,6 +32,8 @@ export interface Disk extends Traits, Redundancy {
   /** Its provisioner chose the group, so nobody has asked for that one. */
   wasGivenNoGroup: boolean;
   unfinished?: Unfinished;
+  /** The volumes whose claim is being deleted. */
+  losingClaim: Volume[];
   /** A migration that has ended keeps it, for a rollback or until its cleanup. */
   isKept: boolean;
 }
@@ -120,6 +122,11 @@ export class Disks {
     return [...this.nodeGroups.values()].some((each) => equalsIgnoringCase(each, name));
   }
 
+  private isLosingClaim(volume: Volume): boolean {
+    const claim = this.claims.get(this.claimKeyFor(volume) ?? "");
+    return !!claim?.metadata.deletionTimestamp && belongTogether(volume, claim);
+  }
+
   /** The lower, the more the volume says about who uses the disk. */
   private rankOf(volume: Volume): number {
     const claim = this.claims.get(this.claimKeyFor(volume) ?? "");
@@ -154,6 +161,7 @@ export class Disks {
         group && this.nodeGroups.size > 0 ? this.nodeGroups.has(group.id) : undefined,
       wasGivenNoGroup: !!parameters && wasProvisioned(volume) && !traitsIn(parameters).group,
       unfinished,
+      losingClaim: volumes.filter((each) => this.isLosingClaim(each)),
       isKept: !unfinished && this.kept.has(volume),
     };
   }
@@ -170,18 +178,14 @@ function traitsOf(volume: Volume, parameters: DriverParameters, listed?: ListedD
     ...traits,
     group: group?.name,
     subscription: group?.subscription,
-    isShared: traits.isShared || accessModes.includes("ReadWriteMany"),
     ...(listed && traitsOfListed(listed)),
+    // The list may be older than the sharing.
+    isShared:
+      traits.isShared || accessModes.includes("ReadWriteMany") || (listed?.maxShares ?? 1) > 1,
   };
 }
 
-const traitsOfListed = ({
-  encryptionSet,
-  sectorBytes,
-  sku,
-  maxShares,
-}: ListedDisk): Partial<Traits> => ({
+const traitsOfListed = ({ encryptionSet, sectorBytes, sku }: ListedDisk): Partial<Traits> => ({
   encryptionSet,
   sectorBytes: sectorBytes ?? (isV2OrUltra(sku) ? 4096 : 512),
-  isShared: maxShares > 1,
 });

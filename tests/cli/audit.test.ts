@@ -102,7 +102,7 @@ describe("audit", () => {
     );
     const unfinished = await disksOf([old], { claims: [] });
     assert.deepEqual(unfinished[0].risks, ["zonal", "dies-with-cluster", "held"]);
-    assert.deepEqual(commandsOf("held", unfinished), ["pv-zone-fix migrate shop/data --apply"]);
+    assert.deepEqual(commandsOf("held", unfinished), ["pv-zone-fix migrate --status -n shop"]);
   });
 
   it("keeps a name as one word of its commands, and aims them at the same cluster", async () => {

@@ -28,15 +28,15 @@ export interface Assessed {
 type Answer = boolean | undefined;
 
 export function assess(disk: Disk, areClaimsKnown: boolean): Assessed {
-  if (disk.isKept) return { disk, risks: [], undecided: [] };
+  if (disk.isKept && !isAboutToGo(disk)) return { disk, risks: [], undecided: [] };
   // What an operation has deleted or parted on purpose is for that operation to put right.
   const isAtRest = !disk.unfinished;
   const answers: Record<Exclude<Risk, "unknown">, Answer> = {
     zonal: disk.isZonal,
     "dies-with-cluster": disk.diesWithCluster,
     split: isAtRest && decideMerge(disk.volume).verdict === "split",
-    unclaimed: isAtRest && isUnclaimed(disk, areClaimsKnown),
-    terminating: isAtRest && isTerminating(disk),
+    unclaimed: isAtRest ? isUnclaimed(disk, areClaimsKnown) : hasLostClaimInRepair(disk),
+    terminating: isAboutToGo(disk) || (isAtRest && isTerminating(disk)),
     held: !isAtRest,
   };
   const undecided = RISKS.filter((risk) => risk !== "unknown" && answers[risk] === undefined);
@@ -44,12 +44,21 @@ export function assess(disk: Disk, areClaimsKnown: boolean): Assessed {
   return { disk, risks, undecided };
 }
 
-/** Any of its volumes that goes on Delete takes the disk along. */
-const isTerminating = ({ volume, volumes, claim }: Disk): boolean =>
+/** Any of its volumes that goes on Delete takes the disk along. No operation lets that happen on purpose. */
+const isAboutToGo = ({ volume, volumes, losingClaim }: Disk): boolean =>
   volumes.some(
-    (each) => each.metadata.deletionTimestamp && (each === volume || !isRetained(each)),
-  ) ||
-  (!!claim?.metadata.deletionTimestamp && belongTogether(volume, claim));
+    (each) =>
+      !isRetained(each) &&
+      (losingClaim.includes(each) ||
+        (each !== volume && (isReleased(each) || !!each.metadata.deletionTimestamp))),
+  );
+
+const isTerminating = ({ volume, losingClaim }: Disk): boolean =>
+  !!volume.metadata.deletionTimestamp || losingClaim.includes(volume);
+
+/** A repair never deletes a claim, so it cannot bring one back. Under its hold nobody can. */
+const hasLostClaimInRepair = ({ volume, unfinished }: Disk): boolean =>
+  unfinished?.kind === "repair" && !unfinished.hold && isReleased(volume);
 
 function isUnclaimed({ volume, claimKey, claim }: Disk, areClaimsKnown: boolean): Answer {
   if (!claimKey) return false;

@@ -5,6 +5,7 @@ import { Disks } from "../../model/disk";
 import { keyOf, qualifiedName } from "../../model/metadata";
 import { KINDS, noObjects, OF_DISKS, type Resource, type Snapshot } from "../../model/snapshot";
 import { isInScope } from "../../model/target";
+import { isRetained } from "../../model/volume";
 import { isTemporary, type Unfinished } from "../../model/unfinished";
 import { EXIT, linesOfProse, say, sayLines, type ExitCode } from "../../output/print";
 import type { Format } from "../../output/result";
@@ -58,7 +59,9 @@ export async function audit(targets: string[], options: Options): Promise<ExitCo
   for (const note of [...gaps.values(), ...notesOn(findings, options)]) say(`note: ${note}`);
   say(totalsOf(assessed, namespace));
   await printSteps(findings, { source, snapshot, namespace }, options);
-  return exitCodeOf(findings, options.failOn ?? RISKS);
+  const code = exitCodeOf(findings, options.failOn ?? RISKS);
+  const mayMissHold = options.failOn?.includes("held") && gaps.has("validatingadmissionpolicies");
+  return code === EXIT.clean && mayMissHold ? EXIT.failed : code;
 }
 
 /** data-db-2 comes before data-db-10. */
@@ -131,7 +134,7 @@ function notesOn({ assessed, withoutVolume }: Findings, connection: Connection):
       .filter((other) => !isTemporary(other))
       .map(
         (other) =>
-          `the volume ${keyOf(other)} names the same disk as ${keyOf(volume)}. Give it to no claim, and keep it on Retain`,
+          `the volume ${keyOf(other)} names the same disk as ${keyOf(volume)}. Only one of them may have a claim${isRetained(other) ? "" : ", and on Delete it would take the disk along"}. Keep both on Retain`,
       ),
   );
   return [...ofClaims, ...ofTwins];

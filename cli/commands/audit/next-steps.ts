@@ -85,12 +85,12 @@ const terminating: Steps = (affected) => {
     .filter((volume) => !isRetained(volume));
   const claims = affected.flatMap(({ disk }) => (disk.claimKey ? [claimNameOf(disk)] : []));
   return [
-    "The PVC or the volume of these is being deleted, and only a finalizer holds it.",
+    "A PVC or a volume of these disks is being deleted.",
     ...mergeRemedies(doomed.map(retainSteps)),
     ...claims
       .slice(0, MOST_NAMED)
       .flatMap(({ namespace, name }): Step[] => [
-        `To see how ${namespace}/${name} keeps its disk:`,
+        `If a pod uses ${namespace}/${name}, see how it keeps its disk:`,
         pvZoneFix("explain", `pvc/${name}`, "-n", namespace),
       ]),
   ];

@@ -1,6 +1,7 @@
 // The steps that restore the old disks: after a failure, or with --rollback.
 import { inProse } from "../../advice/command";
 import { deleteClaim } from "../../advice/operations";
+import { keyOf } from "../../model/metadata";
 import { claimKeyOf, isReleased, type Volume } from "../../model/volume";
 import { claimsPathExemptFromHold } from "../../operation/hold/policy";
 import { lossRefusal } from "../../operation/hold/refusals";
@@ -43,18 +44,18 @@ import {
 } from "./volumes";
 import { untilUnwrapped } from "./wrapper";
 
+const isClaimGone = ({ claim, old, move }: MoveState): boolean =>
+  (!claim || !!claim.metadata.deletionTimestamp) && hasOldDisk(move, old);
+
+/** Such a claim has to come back before the hold is lifted, or its pod would get an empty disk. */
+export const hasLostClaimUnderHold = ({ hold, moves }: StepInput): boolean =>
+  !!identityOf(hold) && moves.some(isClaimGone);
+
 /** Turns back from `copying` or `switching`. Without `failure`, because the user asked for it. */
 export function turnBack(state: StepInput, failure?: string): Write {
   const { migration, moves } = state;
-  const hold = identityOf(state.hold);
   if (migration.phase === "copying") {
-    // A claim that was deleted under the hold comes back, or its pod would get an empty disk.
-    const isMissing =
-      hold &&
-      moves.some(
-        ({ claim, old, move }) =>
-          (!claim || claim.metadata.deletionTimestamp) && hasOldDisk(move, old),
-      );
+    const isMissing = hasLostClaimUnderHold(state);
     return entering(isMissing ? "reverting" : "restarting", state, { wentBack: true, failure });
   }
   const wasUsed = mayHaveUsedCopies(state);
@@ -106,6 +107,8 @@ export function rollbackRefusal(state: StepInput): string | undefined {
     ({ move, claim }) => roleOf(move, claim) !== "copy" || claim?.metadata.deletionTimestamp,
   );
   if (gone) return `the PVC ${gone.move.claim.metadata.name} has been deleted since the migration`;
+  const sharer = moves.find(({ sharedWith }) => sharedWith?.status.phase === "Bound")?.sharedWith;
+  if (sharer) return `another PVC uses the old disk, through the volume ${keyOf(sharer)}`;
   return moves.map((move) => oldDiskObstacle(move, state)).find(Boolean);
 }
 
@@ -177,7 +180,7 @@ function untilReturned(moveState: MoveState, state: StepInput): Step | undefined
   const { move, claim, old, copy } = moveState;
   if (!old) return undefined;
   const keeping = untilMarkedAndRetained(old, state.name, "old");
-  if (keeping || roleOf(move, claim) === "returned") return keeping;
+  if (keeping || (roleOf(move, claim) === "returned" && !isClaimGone(moveState))) return keeping;
   if (claim) return (copy && untilRetained(copy)) ?? untilDeleted(claim);
   return untilClaimed(moveState, old, state);
 }
@@ -211,6 +214,7 @@ const isReassigned = ({ copy }: MoveState): boolean =>
 
 /** Copies that no pod has used hold nothing of their own, and go at once. */
 export function whileRestarting(state: StepInput): Step {
+  if (hasLostClaimUnderHold(state)) return entering("reverting", state);
   const step = untilStarted(state.hold) ?? forEachMove(state, untilLeftoversAreRemoved);
   if (step) return step;
   if (state.migration.wasUsed || state.moves.some(isReassigned))

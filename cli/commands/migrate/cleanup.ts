@@ -4,6 +4,7 @@ import { deleteJournal } from "../../advice/operations";
 import { migrationOf } from "../../model/marks";
 import { isPodReady, podsMounting } from "../../model/pod";
 import { diskIdOf, isReleased, type Volume } from "../../model/volume";
+import { heldPods } from "../../operation/hold/steps";
 import { guard, patch, remove, wait, type Write } from "../../operation/step";
 import { named } from "../../read/paths";
 import type { Migration } from "./journal";
@@ -12,12 +13,22 @@ import type { MoveState } from "./state";
 import { ended, forEachMove, inOrder, removingJournal, type Step, type StepInput } from "./step";
 import { formerPolicyOf, isInUse, untilDiscarded, untilUnmarked } from "./volumes";
 
-const volumeInUse = ({ old, copy }: MoveState, { wentBack }: Migration): Volume | undefined =>
-  wentBack ? old : copy;
+export const volumeInUse = (
+  { old, copy }: MoveState,
+  { wentBack }: Migration,
+): Volume | undefined => (wentBack ? old : copy);
 export const unusedVolume = (
   { old, copy }: MoveState,
   { wentBack }: Migration,
 ): Volume | undefined => (wentBack ? copy : old);
+
+/** A pod that does not start on the old disk. That disk may be gone, and the copy the last one. */
+export function whyCopyMustStay({ hold, migration }: StepInput): string | undefined {
+  const pods = migration.wentBack ? heldPods(hold) : [];
+  const [pod] = pods;
+  if (!pod || !pods.every(({ status }) => status.phase === "Pending")) return undefined;
+  return `the pod ${pod.metadata.name} has not started on the old disk, so the copy may hold the only data`;
+}
 
 /** Why the disks that are left over may still be needed. */
 export function cleanupRefusal(state: StepInput, needsPod = false): string | undefined {
@@ -41,7 +52,10 @@ function obstacleTo(
   if (!spare) return undefined;
   if (!isReleased(spare) || migrationOf(spare) !== name)
     return `the volume ${spare.metadata.name} has been put to another use. ${byHand}`;
-  return sharedWith && `the volume ${sharedWith} also names the disk ${diskIdOf(spare)}. ${byHand}`;
+  return (
+    sharedWith &&
+    `the volume ${sharedWith.metadata.name} also names the disk ${diskIdOf(spare)}. ${byHand}`
+  );
 }
 
 export function whileCleaning(state: StepInput): Step {

@@ -176,7 +176,7 @@ function runFor(api: Api, journals: Journals, progress: Progress, options: Optio
     ...shared,
     holds,
     journals,
-    observer: new Observer(api, journals, repairs, !!options.cleanup),
+    observer: new Observer(api, journals, repairs, !!(options.cleanup || options.rollback)),
     repairs: {
       ...shared,
       api,

@@ -15,7 +15,7 @@ import {
 import { digest } from "../../operation/journal";
 import { create, failing, guard, patch, wait, type Wait } from "../../operation/step";
 import { claimPath } from "../../read/paths";
-import { turnBack, untilLeftoversAreRemoved, wasHoldBroken } from "./back";
+import { hasLostClaimUnderHold, turnBack, untilLeftoversAreRemoved, wasHoldBroken } from "./back";
 import {
   claimForCopy,
   hasOldDisk,
@@ -199,6 +199,10 @@ function untilProvisioned(
 }
 
 export function whileStarting(state: StepInput): Step {
+  if (hasLostClaimUnderHold(state)) {
+    const failure = "something else deleted the new PVC";
+    return entering("reverting", state, { wentBack: true, failure });
+  }
   return (
     untilStarted(state.hold) ??
     forEachMove(state, untilLeftoversAreRemoved) ??

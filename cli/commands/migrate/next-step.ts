@@ -2,6 +2,7 @@ import { isRetained } from "../../model/volume";
 import { untilRemoved } from "../../operation/hold/steps";
 import type { Write } from "../../operation/step";
 import {
+  hasLostClaimUnderHold,
   removingLeftovers,
   rollbackRefusal,
   turnBack,
@@ -11,7 +12,7 @@ import {
   whileStopping,
   whyRollbackIsNeeded,
 } from "./back";
-import { cleanupRefusal, whileCleaning } from "./cleanup";
+import { cleanupRefusal, whileCleaning, whyCopyMustStay } from "./cleanup";
 import { obstacleTo, whileCopying, whileStarting, whileSwitching } from "./forward";
 import { isFinished, type Phase } from "./journal";
 import { ended, entering, forEachMove, type Goal, type Step, type StepInput } from "./step";
@@ -92,6 +93,7 @@ function towardRollback(state: StepInput): Step | undefined {
   if (phase === "cleaning")
     return ended("refused", "its cleanup has begun. Finish that with --cleanup");
   if (phase !== "starting" && phase !== "migrated") return undefined;
+  if (hasLostClaimUnderHold(state)) return entering("reverting", state, { wentBack: true });
   const refusal = rollbackRefusal(state);
   if (refusal) return ended("refused", refusal);
   // A hold of its own, which a run that is still migrating would not lift.
@@ -101,7 +103,7 @@ function towardRollback(state: StepInput): Step | undefined {
 function towardCleanup(state: StepInput, allowUnused = false): Step | undefined {
   if (state.migration.phase === "cleaning") return undefined;
   const refusal = isFinished(state.migration)
-    ? cleanupRefusal(state, !allowUnused)
+    ? (whyCopyMustStay(state) ?? cleanupRefusal(state, !allowUnused))
     : "its migration is not finished. Run migrate again, or with --rollback";
   return refusal
     ? ended("refused", refusal)

@@ -1,9 +1,10 @@
 // Puts into words what a migration has come to, or would.
-import { inProse, type Connection } from "../../advice/command";
+import { inProse, pvZoneFix, type Connection } from "../../advice/command";
+import { areBound } from "../../model/binding";
 import { diskIdOf } from "../../model/volume";
 import { isInPlace } from "../../operation/hold/steps";
 import { mayHaveUsedCopies, whyRollbackIsNeeded } from "./back";
-import { unusedVolume } from "./cleanup";
+import { unusedVolume, volumeInUse, whyCopyMustStay } from "./cleanup";
 import {
   isFinished,
   needsRollbackFlag,
@@ -74,6 +75,8 @@ export function outcomeOf(goal: Goal, end: End, migrator: Migrator): Row[] {
     return rowsOf(migration, "failed", `${end.reason}${howToGoOn(goal, state)}`);
   if (goal === "cleanup")
     return rowsOf(migration, "cleaned", "the disk that was left over and the snapshot are deleted");
+  const problem = state?.journal && problemAtRest(state, hasWritten);
+  if (problem) return rowsOf(migration, "failed", problem);
   const [result, reason] =
     goal === "migrate" ? afterMigrating(migration) : afterRollingBack(migration);
   return rowsOf(
@@ -81,6 +84,21 @@ export function outcomeOf(goal: Goal, end: End, migrator: Migrator): Row[] {
     hasWritten || result === "failed" || !isFinished(migration) ? result : "unchanged",
     reason,
   );
+}
+
+/** The journal says where the data should be. The claims and their pods say where it is. */
+function problemAtRest(state: StepInput, hasWritten: boolean): string | undefined {
+  const { migration, connection } = state;
+  const ask = (verb: string): string =>
+    inProse(pvZoneFix(verb, "-n", migration.namespace), connection);
+  for (const each of state.moves) {
+    const volume = volumeInUse(each, migration);
+    // A claim that was deleted long after its migration is no failure of this run.
+    if (!volume || areBound(volume, each.claim) || !(each.claim || hasWritten)) continue;
+    return `something else deleted the PVC ${each.move.claim.metadata.name}. Its data is on the volume ${volume.metadata.name}. To give it back, see: ${ask("audit")}`;
+  }
+  const doubt = migration.failure && whyCopyMustStay(state);
+  return doubt && `${migration.failure}. Now ${doubt}. To see why: ${ask("explain")}`;
 }
 
 function afterMigrating({ phase, wentBack, failure }: Migration): [Row["result"], string] {

@@ -6,6 +6,7 @@ import type { Hold } from "../../model/hold";
 import { MIGRATION, migrationOf } from "../../model/marks";
 import { keyOf, type Owner } from "../../model/metadata";
 import { node } from "../../model/node";
+import { isTemporary } from "../../model/unfinished";
 import { diskIdOf, volume, type Volume } from "../../model/volume";
 import type { PodHold } from "../../operation/hold/pod-hold";
 import { heldPods, type HoldState } from "../../operation/hold/steps";
@@ -55,7 +56,7 @@ export interface MoveState {
   restoreError?: string;
   wrapper?: { claim?: Claim; volume?: Volume };
   /** Another volume that names the disk that is left over. */
-  sharedWith?: string;
+  sharedWith?: Volume;
 }
 
 export interface State {
@@ -80,8 +81,8 @@ export class Observer {
     private readonly api: Api,
     private readonly journals: Journals,
     private readonly repairs: RepairJournals,
-    /** Only a cleanup needs the list of all volumes. */
-    private readonly isForCleanup: boolean,
+    /** Only a cleanup or a rollback needs the list of all volumes. */
+    private readonly usesSpareDisk: boolean,
   ) {
     this.nodes = sharedList(this.api, node);
     this.volumes = sharedList(this.api, volume);
@@ -185,12 +186,14 @@ export class Observer {
     return { restoreError: events.at(-1)?.message, node: nodeIn(move.zones, nodes) };
   }
 
-  private async sharerOfDisk(spare: Volume | undefined, phase: Phase): Promise<string | undefined> {
-    if (!spare || !(this.isForCleanup || phase === "cleaning")) return undefined;
+  private async sharerOfDisk(spare: Volume | undefined, phase: Phase): Promise<Volume | undefined> {
+    if (!spare || !(this.usesSpareDisk || phase === "cleaning")) return undefined;
     return (await this.volumes(VOLUMES)).find(
       (other) =>
-        keyOf(other) !== keyOf(spare) && equalsIgnoringCase(diskIdOf(other), diskIdOf(spare)),
-    )?.metadata.name;
+        keyOf(other) !== keyOf(spare) &&
+        !isTemporary(other) &&
+        equalsIgnoringCase(diskIdOf(other), diskIdOf(spare)),
+    );
   }
 
   private async wrapperOf(move: Move, namespace: string): Promise<MoveState["wrapper"]> {

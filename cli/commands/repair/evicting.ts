@@ -3,7 +3,7 @@
 import { messageOf } from "../../../core";
 import { commandLine, inProse } from "../../advice/command";
 import { repairVolumes, resumeCommand } from "../../advice/operations";
-import { claim } from "../../model/claim";
+import { claim, type Claim } from "../../model/claim";
 import { holdIn, type Hold } from "../../model/hold";
 import { isPodReady, podsMounting } from "../../model/pod";
 import { workloadUsing } from "../../model/workload";
@@ -20,9 +20,11 @@ import {
 import { runToEnd, type Turn } from "../../operation/loop";
 import { nextStep } from "../../operation/merge/next-step";
 import type { Outcome, Repair, Run } from "../../operation/merge/repair";
+import { say } from "../../output/print";
 import type { Api } from "../../read/api";
 import { clusterSource } from "../../read/cluster";
 import { claimPath } from "../../read/paths";
+import { lackOfRight } from "../../read/source";
 import { readWorkloads } from "../../read/workloads";
 
 /** A Deployment may have many pods to evict. */
@@ -33,10 +35,14 @@ export interface EvictingRun extends Run {
   allowOperator?: boolean;
 }
 
-/** The holds that interrupted repairs have left. Whoever may not list them has made none. */
+/** The holds that interrupted repairs have left. */
 export async function leftHolds({ api, journals }: Pick<Run, "api" | "journals">): Promise<Hold[]> {
-  const policies = (await clusterSource(api).list("validatingadmissionpolicies")) ?? [];
-  return policies
+  const policies = await clusterSource(api).list("validatingadmissionpolicies");
+  if (!policies && (await journals.list()).length > 0)
+    say(
+      `note: if an interrupted repair had --evict, its pod stays held down: ${lackOfRight("validatingadmissionpolicies").message}`,
+    );
+  return (policies ?? [])
     .flatMap((found) => holdIn(found) ?? [])
     .filter(({ name, volumes }) => name === journals.nameFor(volumes[0] ?? ""));
 }
@@ -103,7 +109,9 @@ export class EvictingRepair {
   }
 
   /** Ends early once there is nothing to repair, as when another run has done it. */
-  private stop(): Promise<void> {
+  private async stop(): Promise<void> {
+    // Its owner has deleted the claim, so there is no pod to stop.
+    if (!(await claimOf(this.run.api, this.hold))) return;
     return this.follow(async (state) =>
       (await this.repair.isDue()) ? (untilHeld(state) ?? untilStopped(state)) : undefined,
     );
@@ -127,7 +135,10 @@ export class EvictingRepair {
   }
 }
 
-async function trialClaim(api: Api, { namespace, claims: [name = ""] }: Hold): Promise<object> {
-  const found = await api.find(claimPath(namespace, name), claim);
-  return { metadata: { name, labels: found?.metadata.labels }, spec: found?.spec };
+const claimOf = (api: Api, { namespace, claims: [name = ""] }: Hold): Promise<Claim | undefined> =>
+  api.find(claimPath(namespace, name), claim);
+
+async function trialClaim(api: Api, hold: Hold): Promise<object> {
+  const found = await claimOf(api, hold);
+  return { metadata: { name: hold.claims[0], labels: found?.metadata.labels }, spec: found?.spec };
 }

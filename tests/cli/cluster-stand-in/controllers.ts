@@ -7,6 +7,8 @@ export const groupId = (name) => `/subscriptions/s/resourceGroups/${name}`;
 export const diskId = (group, name) =>
   `${groupId(group)}/providers/Microsoft.Compute/disks/${name}`;
 export const PROVISIONED = { "storage.kubernetes.io/csiProvisionerIdentity": "1" };
+/** In place of the content of a disk that was deleted in Azure. No pod starts on it. */
+export const GONE = null;
 
 const idOf = ({ spec }) => spec.csi?.volumeHandle ?? spec.azureDisk.diskURI;
 const usersOf = (api, { metadata: { name, namespace } }) =>
@@ -94,7 +96,9 @@ function start(api, waiting) {
     waiting.metadata.namespace,
   );
   if (waiting.status.phase !== "Pending" || claim?.status?.phase !== "Bound") return;
-  api.state.disks[idOf(api.get(PVS, claim.spec.volumeName))]?.push(++api.state.starts);
+  const content = api.state.disks[idOf(api.get(PVS, claim.spec.volumeName))];
+  if (content === GONE) return;
+  content?.push(++api.state.starts);
   api.put("volumeattachments", attachment(claim.spec.volumeName, "node-1"));
   const status = { phase: "Running", conditions: [{ type: "Ready", status: "True" }] };
   api.patch("pods", waiting, { spec: { nodeName: "node-1" }, status });

@@ -39,10 +39,13 @@ const isBoundAndLive = ({ claim, volume }: Mount): boolean =>
 export function interrupted({ cluster, pod }: PodContext, mount: Mount): Problem | undefined {
   const unfinished = cluster.disks.unfinishedFor(`${pod.metadata.namespace}/${mount.claimName}`);
   if (!unfinished || isBoundAndLive(mount)) return undefined;
+  const keeping = (mount.disk?.losingClaim ?? []).flatMap(retainSteps);
+  const risk = keeping.length > 0 ? " Its claim is being deleted, and the disk with it." : "";
   return {
-    message: describeUnfinished(unfinished),
-    summary: `A ${unfinished.kind} is under way, or was interrupted.`,
-    remedy: stepsToFinish(unfinished),
+    message: describeUnfinished(unfinished) + risk,
+    summary: `A ${unfinished.kind} is under way, or was interrupted.${risk}`,
+    remedy: [...keeping, ...stepsToFinish(unfinished)],
+    ...(risk && { dataAtRisk: true }),
   };
 }
 
