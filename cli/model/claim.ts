@@ -36,6 +36,11 @@ export const claim = z.object({
 });
 export type Claim = z.output<typeof claim>;
 
+/** For a whole cluster's claims. `managedFields` is most of each, and only `migrate` needs it. */
+export const briefClaim = claim.extend({
+  metadata: claim.shape.metadata.omit({ managedFields: true }),
+});
+
 export interface ClaimName {
   namespace: string;
   name: string;

@@ -8,7 +8,13 @@ import type { ListedDisk } from "./listed-disk";
 import { byName, keyOf } from "./metadata";
 import type { Node } from "./node";
 import type { Snapshot } from "./snapshot";
-import { traitsIn, type DriverParameters, type StorageClass, type Traits } from "./storage-class";
+import {
+  parameter,
+  traitsIn,
+  type DriverParameters,
+  type StorageClass,
+  type Traits,
+} from "./storage-class";
 import {
   claimKeysIn,
   isTemporary,
@@ -159,7 +165,8 @@ export class Disks {
       claim: this.claims.get(claimKey ?? ""),
       diesWithCluster:
         group && this.nodeGroups.size > 0 ? this.nodeGroups.has(group.id) : undefined,
-      wasGivenNoGroup: !!parameters && wasProvisioned(volume) && !traitsIn(parameters).group,
+      wasGivenNoGroup:
+        !!parameters && wasProvisioned(volume) && !parameter(parameters, "resourcegroup"),
       unfinished,
       losingClaim: volumes.filter((each) => this.isLosingClaim(each)),
       isKept: !unfinished && this.kept.has(volume),
@@ -168,7 +175,7 @@ export class Disks {
 }
 
 function traitsOf(volume: Volume, parameters: DriverParameters, listed?: ListedDisk): Traits {
-  const { csi, azureDisk, accessModes } = volume.spec;
+  const { csi, azureDisk } = volume.spec;
   const traits = traitsIn({
     ...parameters,
     "csi.storage.k8s.io/fstype": (csi ?? azureDisk)?.fsType ?? "",
@@ -179,11 +186,13 @@ function traitsOf(volume: Volume, parameters: DriverParameters, listed?: ListedD
     group: group?.name,
     subscription: group?.subscription,
     ...(listed && traitsOfListed(listed)),
-    // The list may be older than the sharing.
-    isShared:
-      traits.isShared || accessModes.includes("ReadWriteMany") || (listed?.maxShares ?? 1) > 1,
+    isShared: isShared(traits, volume, listed),
   };
 }
+
+/** Any sign counts: the list may be older than the sharing. */
+const isShared = (traits: Traits, { spec }: Volume, listed?: ListedDisk): boolean =>
+  traits.isShared || spec.accessModes.includes("ReadWriteMany") || (listed?.maxShares ?? 1) > 1;
 
 const traitsOfListed = ({ encryptionSet, sectorBytes, sku }: ListedDisk): Partial<Traits> => ({
   encryptionSet,

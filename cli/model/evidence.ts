@@ -53,12 +53,17 @@ function byZones(evidence: Evidence, [zone, second]: string[]): Sighting[] {
   return [second ? { evidence, isZonal: false } : { evidence, isZonal: true, zone }];
 }
 
+/** Only a locally redundant disk has a zone to find out. */
+function sightingsOfDriver(volume: Volume, sku = DEFAULT_SKU): Sighting[] {
+  const zones = isZoneRedundant(sku) ? [] : zonesNamedBy(affinityOf(volume));
+  return [...bySku("provisioner", sku), ...byZones("provisioner", zones)];
+}
+
 function sightingsIn(volume: Volume, itsClass?: StorageClass): Sighting[] {
   const sku = skuIn(parametersOf(volume, itsClass));
-  const zones = zonesNamedBy(affinityOf(volume));
   const isProvisioned = wasProvisioned(volume);
-  if (isProvisioned && !volume.spec.azureDisk)
-    return [...bySku("provisioner", sku ?? DEFAULT_SKU), ...byZones("provisioner", zones)];
+  if (isProvisioned && !volume.spec.azureDisk) return sightingsOfDriver(volume, sku);
+  const zones = zonesNamedBy(affinityOf(volume));
   const ofClass = volume.spec.azureDisk ? bySku("class", sku) : [];
   if (isProvisioned) return [...byZones("provisioner", zones), ...ofClass];
   const typed = [...(volume.spec.azureDisk ? [] : bySku("typed", sku)), ...byZones("typed", zones)];

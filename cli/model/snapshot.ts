@@ -1,6 +1,6 @@
 // All that a command has read, from a cluster or from files.
 import { attachment, type Attachment } from "./attachment";
-import { claim, type Claim } from "./claim";
+import { briefClaim, type Claim } from "./claim";
 import { event, type Event } from "./event";
 import { policy, type Policy } from "./hold";
 import type { ListedDisk } from "./listed-disk";
@@ -62,7 +62,7 @@ export const KINDS: { [Name in Resource]: Kind<ItemOf<Name>> } = {
   persistentvolumeclaims: {
     kind: "PersistentVolumeClaim",
     apiVersion: "v1",
-    type: claim,
+    type: briefClaim,
     isNamespaced: true,
   },
   persistentvolumes: { kind: "PersistentVolume", apiVersion: "v1", type: volume },

@@ -34,13 +34,14 @@ export interface Traits {
 export const DEFAULT_SKU = "StandardSSD_LRS";
 
 /** The driver takes a parameter's name in any letter case. */
-export const parameter = (
+export function parameter(
   parameters: DriverParameters = {},
   ...names: string[]
-): string | undefined =>
-  Object.entries(parameters).find(
-    ([key, value]) => value && names.includes(key.toLowerCase()),
-  )?.[1];
+): string | undefined {
+  for (const key in parameters)
+    if (parameters[key] && names.includes(key.toLowerCase())) return parameters[key];
+  return undefined;
+}
 
 export const skuIn = (parameters?: DriverParameters): string | undefined =>
   parameter(parameters, "skuname", "storageaccounttype");

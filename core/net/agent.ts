@@ -18,7 +18,6 @@ export interface AgentOptions {
 
 export function agentFor(server: URL, options: AgentOptions): ProxyAgent {
   const { proxyUrl, authority, serverName, skipsCheck, timeoutMs } = options;
-  const machine = [...tls.getCACertificates("default"), ...tls.getCACertificates("system")];
   const common = {
     keepAlive: true,
     // Go trusts whatever certificate it is given; OpenSSL by itself only a root.
@@ -28,6 +27,12 @@ export function agentFor(server: URL, options: AgentOptions): ProxyAgent {
   // Like kubectl, "socks5h" lets the proxy resolve the server's name.
   const getProxyForUrl = (url: string): string =>
     proxyFor(new URL(url), proxyUrl, process.env)?.href.replace(/^socks5:/, "socks5h:") ?? "";
+  const proxy = getProxyForUrl(server.href);
+  // Reading them takes as long as a request.
+  const machine =
+    authority && !proxy
+      ? []
+      : [...tls.getCACertificates("default"), ...tls.getCACertificates("system")];
   const agent = new ProxyAgent({
     ...common,
     ...(serverName && identityCheck(serverName)),
@@ -36,7 +41,7 @@ export function agentFor(server: URL, options: AgentOptions): ProxyAgent {
   });
   // These options are for the connection to the proxy. kubectl checks an HTTPS proxy against the
   // cluster's authority, and here the machine's count too. The SOCKS agent would apply `ca` to the server.
-  const isSocks = getProxyForUrl(server.href).startsWith("socks");
+  const isSocks = proxy.startsWith("socks");
   const ca = authority ? [authority, ...machine] : machine;
   agent.connectOpts = { ...common, timeout: timeoutMs, ...(!isSocks && { ca }) };
   return agent;

@@ -13,7 +13,7 @@ import { namespaceOf, volumeFilter, type ScopeOptions } from "../../read/scope";
 import { openSource, readSnapshot } from "../../read/snapshot";
 import { requireNamespace, type Source, type SourceOptions } from "../../read/source";
 import { Cluster } from "../../scheduling/cluster";
-import { assess, RISKS, type Assessed, type Risk } from "./assess";
+import { assess, type Assessed, type Risk } from "./assess";
 import { NEXT_STEPS, stepsForAll } from "./next-steps";
 import { byRisk, printDisks, totalsOf } from "./report";
 
@@ -59,9 +59,7 @@ export async function audit(targets: string[], options: Options): Promise<ExitCo
   for (const note of [...gaps.values(), ...notesOn(findings, options)]) say(`note: ${note}`);
   say(totalsOf(assessed, namespace));
   await printSteps(findings, { source, snapshot, namespace }, options);
-  const code = exitCodeOf(findings, options.failOn ?? RISKS);
-  const mayMissHold = options.failOn?.includes("held") && gaps.has("validatingadmissionpolicies");
-  return code === EXIT.clean && mayMissHold ? EXIT.failed : code;
+  return exitCodeOf(findings, options.failOn, !gaps.has("validatingadmissionpolicies"));
 }
 
 /** data-db-2 comes before data-db-10. */
@@ -172,14 +170,17 @@ async function withPods(snapshot: Snapshot, source: Source, namespace?: string):
 /** A script that asks before a deletion must not get 0 while a risk is undecided. */
 function exitCodeOf(
   { assessed, withoutVolume, withoutDisk }: Findings,
-  failOn: readonly Risk[],
+  failOn: readonly Risk[] | undefined,
+  areHoldsKnown: boolean,
 ): ExitCode {
-  const counts = (risk: Risk): boolean => failOn.includes(risk);
+  const counts = (risk: Risk): boolean => failOn?.includes(risk) ?? true;
   if (
     assessed.some(({ risks }) => risks.some(counts)) ||
     (withoutDisk.length > 0 && counts("held"))
   )
     return EXIT.found;
   const isUndecided = assessed.some(({ undecided }) => undecided.some(counts));
-  return isUndecided || withoutVolume.length > 0 ? EXIT.failed : EXIT.clean;
+  // Nearly every hold shows by its marks too, so only who asks for `held` is told that one may not.
+  const mayMissHold = !areHoldsKnown && failOn?.includes("held");
+  return isUndecided || mayMissHold || withoutVolume.length > 0 ? EXIT.failed : EXIT.clean;
 }

@@ -69,12 +69,16 @@ export function plannedRowsOf(goal: Goal, state: StepInput): Row[] {
 }
 
 export function outcomeOf(goal: Goal, end: End, migrator: Migrator): Row[] {
-  const { migration, state, hasWritten } = migrator;
+  const { migration, state } = migrator;
   if (end.how === "refused") return rowsOf(migration, "refused", end.reason ?? "");
   if (end.how === "stuck")
     return rowsOf(migration, "failed", `${end.reason}${howToGoOn(goal, state)}`);
   if (goal === "cleanup")
     return rowsOf(migration, "cleaned", "the disk that was left over and the snapshot are deleted");
+  return rowsAtRest(goal, migrator);
+}
+
+function rowsAtRest(goal: Goal, { migration, state, hasWritten }: Migrator): Row[] {
   const problem = state?.journal && problemAtRest(state, hasWritten);
   if (problem) return rowsOf(migration, "failed", problem);
   const [result, reason] =
