@@ -36,6 +36,7 @@ export async function benchWebhook() {
   });
   printTable(Object.fromEntries(Object.keys(all).map((name) => [name, row(name)])));
   printTarget("CPU with one connection, times the Go peer", one.ours.cpu / one["Go peer"].cpu, 1);
+  printTarget("CPU with 16, times the Go peer", sixteen.ours.cpu / sixteen["Go peer"].cpu, 0.5);
   printTarget("peak MiB", peakMiB(servers.ours.pid), 100);
   printTarget("memory after a million more requests, times before", last / first, 1.05);
   await Promise.all(Object.values(servers).map(({ stop }) => stop()));

@@ -220,7 +220,7 @@ describe("explain, of a claim that is parted from its data,", () => {
     "one that a migration holds": [
       [db(), edited(released, migrating)],
       "claim",
-      /migrate default\/a --apply$/,
+      /migrate --status -n default$/,
       { not: /kubectl/ },
     ],
   });
