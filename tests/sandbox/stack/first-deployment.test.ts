@@ -81,7 +81,11 @@ describe("the first deployment", () => {
       ["--run-program"],
     ]) {
       const output = await stack.refused(...DESTROY, ...flags);
-      assert.match(output, /disk pvc-\S+, of the PVC default\/data-traveller-0/, `${flags}`);
+      assert.match(
+        output,
+        /disk pvc-\S+, of the PVC default\/data-traveller-0/,
+        `${flags}\n${output}`,
+      );
     }
     await stack.refused(...DESTROY, "--target", cluster);
     const urnsOf = (entries) => entries.map(({ urn }) => urn).sort();

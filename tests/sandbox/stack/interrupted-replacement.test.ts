@@ -61,6 +61,13 @@ describe("a replacement that is interrupted", () => {
       if (code === 0) return;
       const isStill = ({ state }) => !/Creating|Updating/.test(state.provisioningState);
       await until("Azure to finish", () => azure.all().every(isStill), 120);
+      // A kill just before the new cluster's provider is stored leaves only the old cluster to ask.
+      const [, token] =
+        /- cert-manager, .*\n.*could not ask.*\n.*Its token is (\S+)\./.exec(output) ?? [];
+      if (token && runs < 60) {
+        stack.configure({ confirmDeletion: token });
+        continue;
+      }
       const advised = await followAdvice(stack, output).catch((error) => {
         // The advice may be an up of its own, and so be interrupted too.
         if (seen.size === before) throw error;
