@@ -32,8 +32,19 @@ const layers = LAYERS.flatMap((row, index) =>
 );
 
 /** The same for cli/. No command imports another. */
-const CLI_LAYERS = ["commands", "operation", "advice", "scheduling", "rewrite", "read", "model", "output"];
-const COMMANDS = readdirSync(`${import.meta.dirname}/cli/commands`).filter((name) => !name.includes("."));
+const CLI_LAYERS = [
+  "commands",
+  "operation",
+  "advice",
+  "scheduling",
+  "rewrite",
+  "read",
+  "model",
+  "output",
+];
+const COMMANDS = readdirSync(`${import.meta.dirname}/cli/commands`).filter(
+  (name) => !name.includes("."),
+);
 const ofCli = [tests, folder("webhook"), folder("infra")];
 const upTo = (names) => ({
   regex: `^(\\.\\./)+(${["main", "program", ...names].join("|")})(/|$)`,

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { runCli } from "../../cli/run-cli";
 import { planned } from "../../infra/planned";
+import { until } from "../../support/until";
 import {
   addKwokPool,
   NODE_CLAIMS,
@@ -126,6 +127,9 @@ describe("real Karpenter", () => {
           await addPod(api, name, { cpu: "3" });
           await zoneOfPod(api, name);
         }
+        // Karpenter holds a pool to its limit only once it has counted the new nodes.
+        const counted = async () => (await api.get(`${NODE_POOLS}/kwok`)).status.resources?.cpu;
+        await until("the pool to count both nodes", async () => (await counted()) === "8");
         await addPod(api, "third", { cpu: "3" });
         await refusalFor(api, "third", /limits/);
         assert.equal((await api.list(NODE_CLAIMS)).length, 2);

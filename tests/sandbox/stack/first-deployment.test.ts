@@ -71,12 +71,13 @@ describe("the first deployment", () => {
   it("is not destroyed with that disk, whatever the flags", async () => {
     const [before, writes] = [await stack.stored(), azure.writes.length];
     const cluster = before.find(({ type }) => type.endsWith(":ManagedCluster")).urn;
+    const check = before.find(({ urn }) => urn.endsWith(":DeletionCheck::aks")).urn;
     const refusal = await page.follow("See what a destroy would delete", [1]);
     placeholders["destroy-0a1b2c3d"] = /destroy-\w{8}/.exec(refusal)[0];
     for (const flags of [
       [],
       ["--continue-on-error"],
-      ["--target", cluster, "--target-dependents"],
+      ["--target", check, "--target-dependents"],
       ["--exclude-protected"],
       ["--run-program"],
     ]) {
@@ -88,6 +89,11 @@ describe("the first deployment", () => {
       );
     }
     await stack.refused(...DESTROY, "--target", cluster);
+    // While it looks for dependents, the engine may close the Kubernetes provider and then call it.
+    assert.match(
+      await stack.refused(...DESTROY, "--target", cluster, "--target-dependents"),
+      /disk pvc-|the client connection is closing/,
+    );
     const urnsOf = (entries) => entries.map(({ urn }) => urn).sort();
     assert.deepEqual(
       [azure.writes.slice(writes), urnsOf(await stack.stored())],
