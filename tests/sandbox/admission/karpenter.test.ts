@@ -128,8 +128,8 @@ describe("real Karpenter", () => {
           await zoneOfPod(api, name);
         }
         // Karpenter holds a pool to its limit only once it has counted the new nodes.
-        const counted = async () => (await api.get(`${NODE_POOLS}/kwok`)).status.resources?.cpu;
-        await until("the pool to count both nodes", async () => (await counted()) === "8");
+        const counted = async () => (await api.get(`${NODE_POOLS}/kwok`)).status.nodes;
+        await until("the pool to count both nodes", async () => (await counted()) === 2);
         await addPod(api, "third", { cpu: "3" });
         await refusalFor(api, "third", /limits/);
         assert.equal((await api.list(NODE_CLAIMS)).length, 2);
