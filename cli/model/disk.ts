@@ -128,14 +128,18 @@ export class Disks {
     return [...this.nodeGroups.values()].some((each) => equalsIgnoringCase(each, name));
   }
 
+  private claimFor(volume: Volume): Claim | undefined {
+    return this.claims.get(this.claimKeyFor(volume) ?? "");
+  }
+
   private isLosingClaim(volume: Volume): boolean {
-    const claim = this.claims.get(this.claimKeyFor(volume) ?? "");
+    const claim = this.claimFor(volume);
     return !!claim?.metadata.deletionTimestamp && belongTogether(volume, claim);
   }
 
   /** The lower, the more the volume says about who uses the disk. */
   private rankOf(volume: Volume): number {
-    const claim = this.claims.get(this.claimKeyFor(volume) ?? "");
+    const claim = this.claimFor(volume);
     if (isTemporary(volume)) return 3;
     if (isReleased(volume)) return 2;
     return (claim ? belongTogether(volume, claim) : volume.status.phase === "Bound") ? 0 : 1;

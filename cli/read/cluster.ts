@@ -24,15 +24,6 @@ const OF_KARPENTER = ["NodeClaim", "NodePool"].map(
 const MAY_BE_UNKNOWN: Resource[] = ["nodepools", "nodeclaims", "validatingadmissionpolicies"];
 
 export function clusterSource(api: Api, onProgress?: SourceOptions["onProgress"]): Source {
-  async function listAll<Item>(resource: Resource, pages: AsyncIterable<Item[]>): Promise<Item[]> {
-    const items: Item[] = [];
-    for await (const page of pages) {
-      if (items.length > 0) onProgress?.(resource, items.length);
-      for (const item of page) items.push(item);
-    }
-    return items;
-  }
-
   async function listEvents<Item>(type: z.ZodType<Item>, namespace?: string): Promise<Item[]> {
     const own = EVENT_FILTERS.map((fieldSelector) =>
       api.list(pathOf("events", namespace), type, { fieldSelector }),
@@ -54,10 +45,11 @@ export function clusterSource(api: Api, onProgress?: SourceOptions["onProgress"]
         ...(resource === "validatingadmissionpolicies" && { labelSelector: HOLD_MARK }),
       };
       return ifAllowed(
-        listAll(resource, api.pages(pathOf(resource, namespace), type, query)).catch(
-          (error: unknown) =>
+        api
+          .list(pathOf(resource, namespace), type, query, (count) => onProgress?.(resource, count))
+          .catch((error: unknown) =>
             hasStatus(error, 404) && MAY_BE_UNKNOWN.includes(resource) ? [] : Promise.reject(error),
-        ),
+          ),
       );
     },
     hasNamespace: (name) =>

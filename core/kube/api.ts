@@ -100,8 +100,19 @@ export class Api {
     }
   }
 
-  async list<T>(path: string, type: z.ZodType<T>, filter: Query = {}): Promise<T[]> {
-    return (await Array.fromAsync(this.pages(path, type, filter))).flat();
+  /** `onProgress` is called between the pages, with the count so far. */
+  async list<T>(
+    path: string,
+    type: z.ZodType<T>,
+    filter: Query = {},
+    onProgress?: (count: number) => void,
+  ): Promise<T[]> {
+    const items: T[] = [];
+    for await (const page of this.pages(path, type, filter)) {
+      if (items.length > 0) onProgress?.(items.length);
+      for (const item of page) items.push(item);
+    }
+    return items;
   }
 }
 
